@@ -1,0 +1,89 @@
+"""Cover a graph with trees and tours. Every cover is checked and comes with a proved bound."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+# `solve`, `sweep` and `verify` are functions here and modules below. Binding each function after
+# its module has loaded keeps a later import of the module from replacing it.
+from distcover.api import solve
+from distcover.claims import verify
+from distcover.context import Context, Outcome
+from distcover.errors import (
+    DistcoverError,
+    InfeasibleError,
+    InputError,
+    InvalidCoverError,
+    UnsupportedError,
+)
+from distcover.graph import Graph
+from distcover.problems import (
+    BoundedTree,
+    DirectedTreeCover,
+    MinMaxTour,
+    MinMaxTree,
+    MixedBounds,
+    Problem,
+    StrongPath,
+    StrongTree,
+    TourCover,
+    TreeCover,
+    WeakPath,
+    WeakTree,
+)
+from distcover.result import Part, Result
+from distcover.solution import Piece, Solution
+from distcover.sweep import sweep
+from distcover.version import __version__
+
+if TYPE_CHECKING:
+    from distcover.formats import read
+    from distcover.generators import generate
+    from distcover.results import Results, open_results
+
+_LAZY = {
+    "read": "formats",
+    "generate": "generators",
+    "Results": "results",
+    "open_results": "results",
+}
+
+__all__ = [
+    "BoundedTree",
+    "Context",
+    "DirectedTreeCover",
+    "DistcoverError",
+    "Graph",
+    "InfeasibleError",
+    "InputError",
+    "InvalidCoverError",
+    "MinMaxTour",
+    "MinMaxTree",
+    "MixedBounds",
+    "Outcome",
+    "Part",
+    "Piece",
+    "Problem",
+    "Result",
+    "Results",
+    "Solution",
+    "StrongPath",
+    "StrongTree",
+    "TourCover",
+    "TreeCover",
+    "UnsupportedError",
+    "WeakPath",
+    "WeakTree",
+    "__version__",
+    "generate",
+    "open_results",
+    "read",
+    "solve",
+    "sweep",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'distcover' has no attribute {name!r}")
+    return getattr(import_module(f"distcover.{_LAZY[name]}"), name)

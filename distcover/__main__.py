@@ -1,0 +1,3 @@
+from distcover.cli import main
+
+main()

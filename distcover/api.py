@@ -1,0 +1,67 @@
+"""The entry points that sit above every layer. Each imports what it needs when called."""
+
+import logging
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from distcover.algorithms import AlgorithmFunction
+from distcover.context import Executor, Improvement
+from distcover.errors import InputError
+from distcover.problems import Problem, problem_class
+from distcover.result import Result
+from distcover.solve import run
+
+log = logging.getLogger("distcover")
+
+
+def solve(
+    problem: Problem | str,
+    graph: Any = None,
+    *,
+    algorithm: str | AlgorithmFunction = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    on_improvement: Callable[[Improvement], None] | None = None,
+    **parameters: Any,
+) -> Result:
+    """Solve a problem and return a checked cover with a proved lower bound.
+
+    Give a problem object, as in `solve(MinMaxTour(graph, k=4))`, or a problem's name with a graph
+    and parameters, as in `solve("minmax-tour", graph, k=4)`. The run stays in this process unless
+    `workers` asks for a local Ray or `address` names a cluster. Ctrl-C returns the best so far.
+    """
+    if isinstance(problem, str):
+        problem = problem_class(problem, parameters)(graph, **parameters)
+    elif not isinstance(problem, Problem) or graph is not None or parameters:
+        raise InputError(
+            "solve takes a problem, or a problem's name with a graph and parameters",
+            "Write solve(TreeCover(graph), algorithm='nguyen', options={'roots': 'pair'}) "
+            "or solve('minmax-tree', graph, k=4).",
+        )
+    for note in problem.notes:
+        log.warning(note)
+    with _executor(problem, workers, address) as executor:
+        return run(
+            problem,
+            algorithm,
+            time_limit=time_limit,
+            seed=seed,
+            options=options,
+            executor=executor,
+            on_improvement=on_improvement,
+            keep_on_interrupt=True,
+        )
+
+
+def _executor(
+    problem: Problem, workers: int | None, address: str | None
+) -> AbstractContextManager[Executor | None]:
+    if not workers and address is None:
+        return nullcontext()
+    from distcover.sweep.executor import ray_executor
+
+    return ray_executor(problem, workers, address)

@@ -1,0 +1,41 @@
+"""The three array types of the package. Fixed dtypes keep each kernel to one compilation."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+Array = TypeVar("Array", bound=NDArray[Any])
+
+
+def ints(values: ArrayLike) -> Ints:
+    return np.ascontiguousarray(values, dtype=np.int64)
+
+
+def floats(values: ArrayLike) -> Floats:
+    return np.ascontiguousarray(values, dtype=np.float64)
+
+
+def frozen(array: Array) -> Array:
+    """A read-only view. Numba types read-only arrays apart, and Ray delivers no other kind."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def distinct(values: Ints) -> Ints:
+    """The sorted distinct values; several times faster than NumPy's hashing `unique`."""
+    ordered = np.sort(values, axis=None)
+    keep = np.ones(len(ordered), dtype=np.bool_)
+    keep[1:] = ordered[1:] != ordered[:-1]
+    return ordered[keep]
+
+
+def marked(size: int, places: ArrayLike) -> Flags:
+    flags = np.zeros(size, dtype=np.bool_)
+    flags[ints(places)] = True
+    return flags

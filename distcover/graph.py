@@ -1,0 +1,194 @@
+"""The graph: frozen arrays over node numbers 0..n-1, with the user's names beside them."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from distcover.arrays import Flags, Floats, Ints, floats, frozen, ints
+from distcover.errors import InputError, quote, suggest
+from distcover.metrics import Metric
+
+#: The weight that is 1 on every edge.
+HOPS = "hops"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """A multigraph with one or more non-negative weights per edge.
+
+    Edge `e` joins `tails[e]` to `heads[e]` and weighs `weights[:, e]`. A point set has a `metric`
+    in place of those arrays, which are then empty: every pair u < v is an edge, numbered
+    `u * n + v`. `ends`, `edge_weights` and `find_edges` serve both kinds.
+    """
+
+    names: Sequence[Hashable]
+    tails: Ints = field(default_factory=lambda: ints([]))
+    heads: Ints = field(default_factory=lambda: ints([]))
+    weights: Floats = field(default_factory=lambda: floats([]))
+    weight_names: tuple[str, ...] = ("weight",)
+    #: None for a plain edge list, which each problem reads in its own way.
+    directed: bool | None = False
+    metric: Metric | None = None
+    #: One (x, y) per node for plots, NaN where unknown; (longitude, latitude) if `geographic`.
+    coordinates: Floats | None = None
+    geographic: bool = False
+    #: The nodes that the instance file lists as terminals.
+    listed: Ints | None = None
+    #: What the user should know about how the input was read.
+    notes: tuple[str, ...] = ()
+    #: The changes made to the input, such as {"sparsify": "knn:5"}.
+    transforms: Mapping[str, str | bool] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        shape = len(self.weight_names), len(self.tails)
+        if len(self.heads) != shape[1] or np.size(self.weights) != shape[0] * shape[1]:
+            raise InputError("every edge needs a tail, a head and one value per weight")
+        object.__setattr__(self, "weights", floats(self.weights).reshape(shape))
+        self._freeze()
+        self._check()
+
+    def _freeze(self) -> None:
+        kinds = {"tails": ints, "heads": ints, "listed": ints}
+        for name in (*kinds, "weights", "coordinates"):
+            if (array := getattr(self, name)) is not None:
+                object.__setattr__(self, name, frozen(kinds.get(name, floats)(array)))
+
+    def _check(self) -> None:
+        if self.n == 0:
+            raise InputError("the graph has no nodes", "Give it at least one node or edge.")
+        for ends in (self.tails, self.heads):
+            if len(ends) and not 0 <= ends.min() <= ends.max() < self.n:
+                raise InputError(f"an edge has an end outside the nodes 0 to {self.n - 1}")
+        bad = np.argwhere(~(np.isfinite(self.weights) & (self.weights >= 0)))
+        if len(bad):
+            row, edge = bad[0]
+            raise InputError(
+                f"{self.describe_edge(edge)} has {self.weight_names[row]} "
+                f"{self.weights[row, edge]:g}",
+                f"Weights must be finite and non-negative; the weight '{HOPS}' ignores them.",
+            )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._freeze()
+
+    def __repr__(self) -> str:
+        return f"Graph(n={self.n}, m={self.m}, weights={self.weight_names})"
+
+    @property
+    def n(self) -> int:
+        return len(self.names)
+
+    @property
+    def m(self) -> int:
+        return self.n * (self.n - 1) // 2 if self.metric else len(self.tails)
+
+    def node(self, name: Hashable, role: str = "node") -> int:
+        """The number of a named node. A name also matches by its text, as 7 matches "7"."""
+        number = self._numbers.get(name) if isinstance(name, Hashable) else None
+        if number is None:
+            number = self._numbers_by_text.get(str(name))
+        if number is None:
+            cause = f"{role} {quote(name)} is not in the graph"
+            raise InputError(cause, suggest(name, self.names))
+        return number
+
+    def nodes(self, names: Iterable[Hashable], role: str = "node") -> Ints:
+        return ints([self.node(name, role) for name in names])
+
+    def labels(self, nodes: Ints) -> list[Hashable]:
+        """The user's names for an array of node numbers."""
+        return [self.names[node] for node in nodes.tolist()]
+
+    def all_edges(self) -> Ints:
+        """Every edge's number; quadratic in size for a point set."""
+        if not self.metric:
+            return ints(np.arange(self.m))
+        first, second = np.triu_indices(self.n, 1)
+        return ints(first * self.n + second)
+
+    def has_edges(self, edges: Ints) -> Flags:
+        if self.metric:
+            return (edges >= 0) & (edges // self.n < edges % self.n)
+        return (edges >= 0) & (edges < self.m)
+
+    def ends(self, edges: Ints) -> tuple[Ints, Ints]:
+        if self.metric:
+            return edges // self.n, edges % self.n
+        return self.tails[edges], self.heads[edges]
+
+    def edge_weights(self, edges: Ints) -> Floats:
+        """One row per weight, one column per given edge."""
+        if not self.metric:
+            return self.weights.take(edges, axis=1)
+        lengths = self.metric.between(*self.ends(edges))
+        hops = np.ones(len(edges))
+        return np.array([hops if name == HOPS else lengths for name in self.weight_names])
+
+    def find_edges(self, tails: Ints, heads: Ints, directed: bool = False) -> Ints:
+        """The lightest edge between each pair of nodes, or -1 where there is none."""
+        wanted = self._keys(tails, heads, directed and not self.metric)
+        if self.metric:
+            return np.where(tails == heads, -1, wanted)
+        keys, edges = self._arc_index if directed else self._edge_index
+        places = np.searchsorted(keys, wanted)
+        return np.where(keys[places] == wanted, edges[places], -1)
+
+    @cached_property
+    def has_parallel_edges(self) -> bool:
+        """Whether a pair of names can mean more than one edge, ignoring direction."""
+        keys = np.sort(self._keys(self.tails, self.heads, False))
+        return bool((keys[1:] == keys[:-1]).any())
+
+    def with_edges(self, edges: Ints) -> "Graph":
+        """The same nodes with only these edges, stored; its edge i is `edges[i]` here."""
+        tails, heads = self.ends(edges)
+        weights = self.edge_weights(edges)
+        return replace(self, tails=tails, heads=heads, weights=weights, metric=None)
+
+    def describe_edge(self, edge: int) -> str:
+        tails, heads = self.ends(ints([edge]))
+        return self.describe_pair(int(tails[0]), int(heads[0]))
+
+    def describe_pair(self, first: int, second: int) -> str:
+        return f"edge ({quote(self.names[first])}, {quote(self.names[second])})"
+
+    @cached_property
+    def _numbers(self) -> dict[Hashable, int]:
+        return dict(zip(self.names, range(self.n), strict=True))
+
+    @cached_property
+    def _numbers_by_text(self) -> dict[str, int]:
+        return dict(zip(map(str, self.names), range(self.n), strict=True))
+
+    @cached_property
+    def _edge_index(self) -> tuple[Ints, Ints]:
+        return self._index(directed=False)
+
+    @cached_property
+    def _arc_index(self) -> tuple[Ints, Ints]:
+        return self._index(directed=True)
+
+    def _index(self, directed: bool) -> tuple[Ints, Ints]:
+        keys = self._keys(self.tails, self.heads, directed)
+        order = np.lexsort((*self.weights[::-1], keys))
+        # The last entry lies past every pair, so a search never runs off the end.
+        return np.append(keys[order], self.n**2), np.append(order, -1)
+
+    def _keys(self, tails: Ints, heads: Ints, directed: bool) -> Ints:
+        if directed:
+            return tails * self.n + heads
+        return ints(np.minimum(tails, heads) * self.n + np.maximum(tails, heads))
+
+
+def as_graph(source: Any, weight: str | Sequence[str] | None = None) -> Graph:
+    """The graph that a problem was given, in whatever form."""
+    if isinstance(source, Graph) and weight is None:
+        return source
+    raise InputError(f"cannot read a graph from a {type(source).__name__}")

@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: the building blocks that the algorithms share."""

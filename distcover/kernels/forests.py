@@ -1,0 +1,78 @@
+"""Spanning forests and components. Edges are places in the given arrays; loops are ignored."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+
+from distcover.arrays import Floats, Ints, floats, frozen, ints
+from distcover.kernels.adjacency import edges_at, grouped
+from distcover.kernels.jit import kernel
+
+
+class RootedForest(NamedTuple):
+    """The reached nodes, parents first, and each node's parent and edge to it (or -1)."""
+
+    order: Ints
+    parent: Ints
+    parent_edge: Ints
+
+
+def as_matrix(n: int, tails: Ints, heads: Ints, values: Floats) -> csr_array:
+    """A matrix for SciPy's graph routines, in which zeros and parallel edges stay entries."""
+    start, order = grouped(n, tails)
+    indices = heads[order].astype(np.int32)
+    return csr_array((values[order], indices, start.astype(np.int32)), shape=(n, n))
+
+
+def spanning_forest(n: int, tails: Ints, heads: Ints, costs: Floats) -> Ints:
+    """The edges of a minimum spanning forest, cheapest first; ties go to the earlier edge."""
+    by_cost = np.argsort(costs, kind="stable")
+    # SciPy drops zeros and returns no edge numbers, so it is given each edge's rank instead.
+    ranks = np.empty(len(costs))
+    ranks[by_cost] = np.arange(1, len(costs) + 1)
+    chosen = minimum_spanning_tree(as_matrix(n, tails, heads, ranks), overwrite=True).data
+    return ints(by_cost[ints(np.sort(chosen)) - 1])
+
+
+def components(n: int, tails: Ints, heads: Ints, strong: bool = False) -> Ints:
+    """A label from 0 up for each node's component, or for its strong component."""
+    if strong:
+        # SciPy's search for strong components needs each arc only once.
+        matrix = csr_array((np.ones(len(tails)), (tails, heads)), shape=(n, n))
+        return ints(connected_components(matrix, connection="strong")[1])
+    matrix = as_matrix(n, tails, heads, floats(np.ones(len(tails))))
+    return ints(connected_components(matrix, directed=False)[1])
+
+
+def rooted_forest(n: int, tails: Ints, heads: Ints, roots: Ints) -> RootedForest:
+    """Search breadth first from each root in turn, skipping those already reached."""
+    order, parent, parent_edge = (np.full(n, -1, dtype=np.int64) for _ in range(3))
+    seen = np.zeros(n, dtype=np.int64)
+    count = _search(
+        *edges_at(n, tails, heads), frozen(ints(roots)), seen, order, parent, parent_edge
+    )
+    return RootedForest(order[:count], parent, parent_edge)
+
+
+@kernel
+def _search(
+    start: Ints, neighbour: Ints, edge: Ints, roots: Ints,
+    seen: Ints, order: Ints, parent: Ints, parent_edge: Ints,
+) -> int:  # fmt: skip
+    count = done = 0
+    for root in roots:
+        if not seen[root]:
+            seen[root], order[count] = 1, root
+            count += 1
+        while done < count:
+            node = order[done]
+            done += 1
+            for entry in range(start[node], start[node + 1]):
+                child = neighbour[entry]
+                if not seen[child]:
+                    seen[child], order[count] = 1, child
+                    parent[child], parent_edge[child] = node, edge[entry]
+                    count += 1
+    return count

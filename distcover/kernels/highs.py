@@ -1,0 +1,141 @@
+"""One HiGHS model that minimises, grows by rows and columns, and keeps its basis."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csc_array, csr_array
+
+from distcover.arrays import Floats, Ints, floats
+from distcover.clock import Deadline
+
+Status = Literal["optimal", "infeasible", "stopped"]
+
+_STATUSES: dict[Any, Status] = {
+    highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kModelEmpty: "optimal",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+}
+_FEASIBLE = 2
+
+
+@dataclass(frozen=True)
+class LpAnswer:
+    """The last point and row duals. Unless the status is `optimal`, neither need be feasible."""
+
+    status: Status
+    values: Floats
+    duals: Floats
+
+
+@dataclass(frozen=True)
+class MipAnswer:
+    status: Status
+    values: Floats | None
+    #: HiGHS's own dual bound. It holds only up to the solver's tolerances.
+    bound: float
+
+
+class Model:
+    def __init__(self, **options: Any) -> None:
+        self._highs = highspy.Highs()
+        self.set_options(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
+        self.set_options(**options)
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            _check(self._highs.setOptionValue(name, value), f"option {name}")
+
+    def add_columns(
+        self, costs: Floats, lower: ArrayLike, upper: ArrayLike, entries: Any = None
+    ) -> None:
+        """New columns, with their entries in the existing rows as a sparse matrix."""
+        count = len(costs)
+        matrix = csc_array((self._highs.getNumRow(), count) if entries is None else entries)
+        limits = _spread(lower, count), _spread(upper, count)
+        _check(self._highs.addCols(count, floats(costs), *limits, *_packed(matrix)), "columns")
+
+    def add_rows(self, entries: Any, lower: ArrayLike, upper: ArrayLike = np.inf) -> None:
+        matrix = csr_array(entries)
+        count = matrix.shape[0]
+        limits = _spread(lower, count), _spread(upper, count)
+        _check(self._highs.addRows(count, *limits, *_packed(matrix)), "rows")
+
+    def delete_rows(self, rows: Ints) -> None:
+        _check(self._highs.deleteRows(len(rows), rows.astype(np.int32)), "row deletion")
+
+    def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        limits = _spread(lower, len(columns)), _spread(upper, len(columns))
+        _check(
+            self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *limits), "bounds"
+        )
+
+    def set_integer(self, columns: Ints) -> None:
+        kinds = np.ones(len(columns), dtype=np.uint8)
+        status = self._highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
+        _check(status, "integrality")
+
+    def solve_lp(self, deadline: Deadline) -> LpAnswer:
+        # An LP's time limit counts all the runs of its model.
+        status = self._run(self._highs.getRunTime() + deadline.remaining)
+        solution = self._highs.getSolution()
+        values, duals = np.zeros(self._highs.getNumCol()), np.zeros(self._highs.getNumRow())
+        if len(found := solution.col_value) == len(values):
+            values = floats(found)
+        if len(found := solution.row_dual) == len(duals):
+            duals = floats(found)
+        return LpAnswer(status, np.nan_to_num(values), np.nan_to_num(duals, posinf=0, neginf=0))
+
+    def solve_mip(
+        self,
+        deadline: Deadline,
+        start: Floats | None = None,
+        on_solution: Callable[[Floats], None] | None = None,
+    ) -> MipAnswer:
+        """Solve from a feasible `start`, showing each better point to `on_solution`."""
+        if start is not None:
+            columns = np.arange(len(start), dtype=np.int32)
+            _check(self._highs.setSolution(len(start), columns, floats(start)), "starting point")
+        # Python runs its signal handlers, and so sees Ctrl-C, only inside a callback.
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.expired))
+        if on_solution:
+            self._highs.cbMipImprovingSolution.subscribe(
+                lambda event: on_solution(np.array(event.data_out.mip_solution))
+            )
+        try:
+            status = self._run(deadline.remaining)
+        finally:
+            self._highs.clearCallbacks()
+        info = self._highs.getInfo()
+        found = info.primal_solution_status == _FEASIBLE
+        values = floats(self._highs.getSolution().col_value) if found else None
+        proved = info.valid and status != "infeasible" and math.isfinite(info.mip_dual_bound)
+        return MipAnswer(status, values, info.mip_dual_bound if proved else -math.inf)
+
+    def _run(self, time_limit: float) -> Status:
+        self.set_options(time_limit=time_limit)
+        if self._highs.run() == highspy.HighsStatus.kError:
+            # Another user of HiGHS in this process may have fixed a different thread count.
+            highspy.Highs.resetGlobalScheduler(True)
+            self._highs.clearSolver()
+            self._highs.run()
+        return _STATUSES.get(self._highs.getModelStatus(), "stopped")
+
+
+def _spread(values: ArrayLike, count: int) -> Floats:
+    return floats(np.broadcast_to(floats(values), (count,)))
+
+
+def _packed(matrix: Any) -> tuple[Any, ...]:
+    matrix.sum_duplicates()
+    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    return matrix.nnz, starts, indices, floats(matrix.data)
+
+
+def _check(status: Any, what: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS refused the model's {what}")

@@ -1,0 +1,203 @@
+"""A checked answer, in the user's own node names."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from distcover.arrays import Ints, ints
+from distcover.context import Improvement, Subproblem
+from distcover.problems import CountCover, Problem
+from distcover.solution import Cover, Piece, Solution
+from distcover.verify import Verdict
+
+#: The version of the solution file, which is `Result.to_dict` as JSON.
+SOLUTION_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Part:
+    """One tree, tour or path that the checker has accepted."""
+
+    problem: Problem
+    piece: Piece
+    #: One total per weight.
+    weights: list[float]
+    #: Strong and weak covers: the names of the weights whose bounds it meets.
+    meets: list[str] | None = None
+    #: Mixed bounds: the bound that it uses up.
+    bound: float | None = None
+
+    def __repr__(self) -> str:
+        return f"Part(root={self.root!r}, edges={len(self.piece.edges)}, weights={self.weights})"
+
+    @property
+    def root(self) -> Hashable:
+        """The root of a tree, the station of a tour, or the start of a path."""
+        return self.problem.graph.names[self.piece.start]
+
+    @property
+    def nodes(self) -> list[Hashable]:
+        """Each node once, the root first."""
+        return self.problem.graph.labels(self.node_numbers)
+
+    @property
+    def edges(self) -> list[tuple[Hashable, Hashable]]:
+        """Every traversal; a walk's and an out-tree's edges point the way they are used."""
+        return list(zip(*map(self.problem.graph.labels, self.ends), strict=True))
+
+    @property
+    def walk(self) -> list[Hashable] | None:
+        if self.problem.shape == "tree":
+            return None
+        return [self.root, *self.problem.graph.labels(self.ends[1])]
+
+    @cached_property
+    def node_numbers(self) -> Ints:
+        visits = [self.piece.start, *np.column_stack(self.ends).ravel().tolist()]
+        return ints(list(dict.fromkeys(visits)))
+
+    @cached_property
+    def ends(self) -> tuple[Ints, Ints]:
+        """The node numbers behind `edges`: all tails, then all heads."""
+        tails, heads = self.problem.graph.ends(self.piece.edges)
+        if self.problem.shape != "tree":
+            walk = np.bitwise_xor.accumulate(np.append(self.piece.start, tails ^ heads))
+            return walk[:-1], walk[1:]
+        if self.problem.follows_arcs and not self.problem.directed:
+            return _away_from(self.piece.start, tails, heads, self.problem.graph.n)
+        return tails, heads
+
+    def to_networkx(self) -> Any:
+        """A `Graph` for a tree, a `DiGraph` for an out-tree, a `MultiGraph` for a walk."""
+        import networkx as nx
+
+        graph = self.problem.graph
+        tree = nx.DiGraph if self.problem.follows_arcs else nx.Graph
+        part = (tree if self.problem.shape == "tree" else nx.MultiGraph)(root=self.root)
+        part.add_nodes_from(self.nodes)
+        weights = graph.edge_weights(self.piece.edges).T.tolist()
+        part.add_edges_from(
+            (*edge, dict(zip(graph.weight_names, values, strict=True)))
+            for edge, values in zip(self.edges, weights, strict=True)
+        )
+        return part
+
+    def to_dict(self) -> dict[str, Any]:
+        """The part as it stands in a solution file, with names as text."""
+        walk = self.walk
+        record: dict[str, Any] = {
+            "root": str(self.root),
+            "nodes": [str(node) for node in self.nodes],
+            "edges": [[str(tail), str(head)] for tail, head in self.edges],
+            "walk": None if walk is None else [str(node) for node in walk],
+            "weights": self.weights,
+        }
+        graph = self.problem.graph
+        if graph.has_parallel_edges and len(graph.weight_names) > 1:
+            record["edge_ids"] = self.piece.edges.tolist()
+        extras = {"meets": self.meets, "bound": self.bound}
+        return record | {key: value for key, value in extras.items() if value is not None}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The outcome of one run. A cover in it has passed the checker."""
+
+    #: The problem solved; `problem` is its name.
+    source: Problem
+    algorithm: str
+    status: str
+    objective: float | None = None
+    #: None only when the problem is infeasible.
+    lower_bound: float | None = None
+    guarantee: float | None = None
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    message: str = ""
+    parts: list[Part] = field(default_factory=list)
+    seed: int = 0
+    options: Mapping[str, Any] = field(default_factory=dict)
+    trace: list[Improvement] = field(default_factory=list)
+    subproblems: list[Subproblem] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return (
+            f"Result({self.problem}, {self.algorithm}, {self.status}, objective={self.objective}, "
+            f"lower_bound={self.lower_bound}, parts={len(self.parts)})"
+        )
+
+    @property
+    def problem(self) -> str:
+        return self.source.name
+
+    @property
+    def gap(self) -> float | None:
+        if self.objective is None or self.lower_bound is None:
+            return None
+        return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
+
+    @property
+    def solution(self) -> Solution:
+        """The answer in the form that algorithms return, for one that builds on another."""
+        cover = None if self.objective is None else [part.piece for part in self.parts]
+        return Solution(cover, self.lower_bound or 0.0, self.guarantee, self.message)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        graph = self.source.graph
+        return {
+            "format_version": SOLUTION_FORMAT_VERSION,
+            "problem": self.problem,
+            "algorithm": self.algorithm,
+            "status": self.status,
+            "objective": self.objective,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "guarantee": self.guarantee,
+            "seconds": self.seconds,
+            "message": self.message or None,
+            "seed": self.seed,
+            "weight_names": list(graph.weight_names),
+            "transforms": dict(graph.transforms),
+            "parts": [part.to_dict() for part in self.parts],
+        }
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the cover as JSON, CSV, Parquet, GraphML or GeoJSON, by extension."""
+        from distcover.exports import write_result
+
+        write_result(self, path)
+
+    def plot(self, path: str | PathLike[str] | None = None, ax: Any = None) -> Any:
+        """Draw the cover on its graph and return the Matplotlib figure; `path` also saves it."""
+        from distcover.report.plot import plot_result
+
+        return plot_result(self, path, ax)
+
+
+def named_parts(problem: Problem, cover: Cover, verdict: Verdict) -> list[Part]:
+    """The parts of an accepted cover, with what the checker measured on each."""
+    names = problem.graph.weight_names
+    meets: list[Any] = [None] * len(cover)
+    bounds: list[Any] = [None] * len(cover)
+    if verdict.meets is not None:
+        meets = [[names[i] for i, met in enumerate(row) if met] for row in verdict.meets.tolist()]
+    if verdict.bound_used is not None and isinstance(problem, CountCover):
+        bounds = problem.bounds[verdict.bound_used].tolist()
+    return [
+        Part(problem, Piece(int(piece.start), ints(piece.edges)), *measured)
+        for piece, *measured in zip(cover, verdict.weights.tolist(), meets, bounds, strict=True)
+    ]
+
+
+def _away_from(root: int, tails: Ints, heads: Ints, n: int) -> tuple[Ints, Ints]:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    links = coo_array((np.ones(len(tails)), (tails, heads)), shape=(n, n))
+    forward = breadth_first_order(links, root, directed=False)[1][heads] == tails
+    return np.where(forward, tails, heads), np.where(forward, heads, tails)

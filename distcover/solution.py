@@ -1,0 +1,75 @@
+"""What an algorithm returns: parts by node and edge number, not yet checked."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from distcover.arrays import Ints, ints
+from distcover.errors import InvalidCoverError
+from distcover.problems import Problem
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Piece:
+    """One tree, tour or path of a cover.
+
+    A tree is its root `start` and its edges in any order; any of its nodes will do as the root
+    of an unrooted tree. A tour or path is its first node and its edges in the order walked.
+    """
+
+    start: int
+    edges: Ints = field(default_factory=lambda: ints([]))
+
+    @classmethod
+    def tree(
+        cls, problem: Problem, edges: Iterable[Sequence[Hashable]], root: Hashable | None = None
+    ) -> "Piece":
+        """A tree from pairs of node names. Of parallel edges it takes the lightest."""
+        pairs = list(edges)
+        tails, heads = (problem.graph.nodes(pair[end] for pair in pairs) for end in (0, 1))
+        found = _edges_between(problem, tails, heads)
+        if root is not None:
+            return cls(problem.graph.node(root), found)
+        if not pairs:
+            raise InvalidCoverError("a tree without edges needs a root")
+        tops = np.setdiff1d(tails, heads)
+        return cls(int(tops[0] if len(tops) else tails[0]), found)
+
+    @classmethod
+    def walk(cls, problem: Problem, nodes: Iterable[Hashable]) -> "Piece":
+        """A path or tour from node names in order; a tour ends with its first node."""
+        numbers = problem.graph.nodes(nodes)
+        if not len(numbers):
+            raise InvalidCoverError("a walk needs at least one node")
+        return cls(int(numbers[0]), _edges_between(problem, numbers[:-1], numbers[1:]))
+
+
+Cover = Sequence[Piece]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An algorithm's answer: a cover, or None if it found none, and what it proved."""
+
+    parts: Cover | None
+    lower_bound: float = 0.0
+    #: The factor proved for this run.
+    guarantee: float | None = None
+    message: str = ""
+
+
+def objective(problem: Problem, cover: Cover) -> float:
+    """A cover's value, for algorithms to compare covers by. The checker has its own."""
+    if problem.minimises == "count":
+        return float(len(cover))
+    weights = (problem.graph.edge_weights(ints(piece.edges))[0] for piece in cover)
+    return max((float(row.sum()) for row in weights), default=0.0)
+
+
+def _edges_between(problem: Problem, tails: Ints, heads: Ints) -> Ints:
+    edges = problem.graph.find_edges(tails, heads, problem.directed)
+    for missing in np.flatnonzero(edges < 0)[:1]:
+        edge = problem.graph.describe_pair(tails[missing], heads[missing])
+        raise InvalidCoverError(f"{edge} is not in the graph")
+    return edges
