@@ -74,14 +74,16 @@ class Network:
     def walk_through(self, stops: Ints) -> Ints:
         """The edges, in order, of a shortest walk through these stops, which must be connected."""
         room = len(self.adjacency.edge) + 1
-        scratch = np.empty(self.n), np.full((3, self.n), -1), np.empty(room), np.empty(room, int)
+        distance, marks = np.empty(self.n), np.full((3, self.n), -1, dtype=np.int64)
+        keys, items = np.empty(room), np.empty(room, dtype=np.int64)
+        stops = frozen(ints(stops))
         walk = np.empty(2 * self.n, dtype=np.int64)
         done = length = 0
         while done < len(stops) - 1:
             if length + self.n > len(walk):
                 walk = np.concatenate((walk, walk))
             done, length = _extend_walk(
-                *self.adjacency, self.costs, frozen(ints(stops)), *scratch, walk, done, length
+                *self.adjacency, self.costs, stops, distance, marks, keys, items, walk, done, length
             )
             if done < 0:
                 raise ValueError("two consecutive stops are not connected")

@@ -1,0 +1,93 @@
+"""How `solve` shows a run: live while it works, and as a table at the end."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+
+from rich import box
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from distcover import clock
+from distcover.cli.console import err, number, out, percent, printable
+from distcover.context import Improvement
+from distcover.result import Part, Result
+
+_SHOWN_PARTS = 20
+_SHOWN_NODES = 10
+_PIPE_INTERVAL = 5.0
+
+
+@contextmanager
+def live_progress(title: str) -> Iterator[Callable[[Improvement], None]]:
+    """A live line on a terminal; through a pipe, a plain line every few seconds."""
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    progress = Progress(
+        *columns, console=err, transient=True, redirect_stdout=False, disable=not err.is_terminal
+    )
+    status = printable(title)
+    task, printed = progress.add_task(status), 0.0
+
+    def on_improvement(step: Improvement) -> None:
+        nonlocal status, printed
+        gap = 1 - step.lower_bound / step.objective if step.objective else None
+        status = (
+            f"best {number(step.objective)}, bound {number(step.lower_bound)}, gap {percent(gap)}"
+        )
+        progress.update(task, description=status)
+        if not err.is_terminal and step.seconds >= printed + _PIPE_INTERVAL:
+            printed = step.seconds
+            err.print(f"{step.seconds:.0f} s: {status}")
+
+    def on_pause(paused: bool) -> None:
+        waiting = "loading kernels (the first use compiles them, off the clock)"
+        progress.update(task, description=waiting if paused else status)
+
+    clock.pause_listeners.append(on_pause)
+    try:
+        with progress if err.is_terminal else nullcontext():
+            yield on_improvement
+    finally:
+        clock.pause_listeners.remove(on_pause)
+
+
+def print_result(result: Result) -> None:
+    facts = {
+        "problem": f"{result.problem} by {result.algorithm}",
+        "status": result.status + (f": {result.message}" if result.message else ""),
+        "objective": number(result.objective),
+        "lower bound": number(result.lower_bound),
+        "gap": percent(result.gap),
+        "guarantee": "-" if result.guarantee is None else f"{result.guarantee:.4g} x optimum",
+        "seconds": f"{result.seconds:.2f}",
+    }
+    for name, text in facts.items():
+        if text != "-":
+            out.print(f"{name:<12} {printable(text)}", soft_wrap=True)
+    if result.parts:
+        out.print(_parts_table(result))
+    if len(result.parts) > _SHOWN_PARTS or any(map(_is_cut_short, result.parts)):
+        err.print("note: --json or --out FILE gives the whole cover")
+
+
+def _parts_table(result: Result) -> Table:
+    first = result.parts[0]
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    extras = ["meets"] * (first.meets is not None) + ["bound"] * (first.bound is not None)
+    for header in ("part", "root", "nodes", *result.source.graph.weight_names, *extras):
+        table.add_column(printable(header), justify="right", no_wrap=True)
+    table.add_column("holds" if result.source.shape == "tree" else "walk", overflow="fold")
+    for place, part in enumerate(result.parts[:_SHOWN_PARTS], 1):
+        cells = [place, part.root, len(part.node_numbers), *map(number, part.weights)]
+        if part.meets is not None:
+            cells.append(",".join(part.meets))
+        if part.bound is not None:
+            cells.append(number(part.bound))
+        shown = " ".join(map(str, (part.walk or part.nodes)[:_SHOWN_NODES]))
+        table.add_row(*map(printable, cells), printable(shown) + " ..." * _is_cut_short(part))
+    if len(result.parts) > _SHOWN_PARTS:
+        table.add_row("...")
+    return table
+
+
+def _is_cut_short(part: Part) -> bool:
+    return len(part.piece.edges) >= _SHOWN_NODES

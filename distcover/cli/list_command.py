@@ -1,0 +1,46 @@
+"""`distcover list`."""
+
+from collections.abc import Iterable
+
+from rich import box
+from rich.table import Table
+
+from distcover.algorithms import algorithms_for
+from distcover.cli.console import out
+from distcover.problems import PROBLEMS
+
+
+def command() -> None:
+    """List the problems, algorithms, file formats and generators."""
+    from distcover.formats import FORMATS
+    from distcover.generators import FAMILIES
+
+    _print(
+        ("Problem", "Finds", "Parameters"),
+        (
+            (name, problem.__doc__ or "", " ".join(f"--{key}" for key in problem.parameter_names))
+            for name, problem in PROBLEMS.items()
+        ),
+    )
+    _print(
+        ("Problem", "Algorithm", "Proved factor", "Needs", "Source"),
+        (
+            (name, row.name, row.factor, row.needs.text if row.needs else "", row.source)
+            for name in PROBLEMS
+            for row in algorithms_for(name).values()
+        ),
+    )
+    _print(
+        ("Format", "Extensions", "Holds"),
+        ((name, " ".join(item.extensions), item.description) for name, item in FORMATS.items()),
+    )
+    _print(("Generator", "Makes"), ((name, item.description) for name, item in FAMILIES.items()))
+
+
+def _print(headers: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> None:
+    table = Table(*headers, box=box.SIMPLE_HEAD, pad_edge=False)
+    for column in table.columns:
+        column.no_wrap = column.header in ("Problem", "Algorithm", "Format", "Generator")
+    for row in rows:
+        table.add_row(*row)
+    out.print(table)

@@ -1,0 +1,127 @@
+"""`distcover solve`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from distcover.algorithms import find_algorithm
+from distcover.api import solve
+from distcover.cli import instance as flags
+from distcover.cli.answer import live_progress, print_result
+from distcover.errors import InputError, quote
+from distcover.plugins import is_plugin
+
+
+def command(
+    problem: flags.ProblemName,
+    instance: flags.Instance,
+    root: flags.Root = None,
+    required: flags.Required = None,
+    terminals: flags.Terminals = None,
+    k: flags.Parts = None,
+    roots: flags.Roots = None,
+    bound: flags.Bound = None,
+    bounds: flags.Bounds = None,
+    weight: flags.Weight = None,
+    format: flags.Format = None,
+    undirected: flags.Undirected = False,
+    no_round: flags.NoRound = False,
+    sparsify: flags.Sparsify = None,
+    largest_component: flags.Largest = False,
+    algorithm: Annotated[
+        str, typer.Option(metavar="NAME", help="See `distcover list`, or give file.py:function.")
+    ] = "auto",
+    time_limit: Annotated[
+        str | None, typer.Option(metavar="S", help="Seconds, or 10m. For auto 10, for exact 60.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="The random seed.")] = 0,
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the algorithm.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="Start a local Ray with N workers.")
+    ] = None,
+    address: Annotated[str | None, typer.Option(help="Use a running Ray cluster.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Save as .json, .csv, .parquet, .graphml or .geojson."),
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw as .png, .svg or .pdf.")
+    ] = None,
+) -> None:
+    """Find a checked cover, with a proved lower bound."""
+    given = dict(locals())
+    if workers is not None and address is not None:
+        raise InputError("--workers and --address exclude each other", "Give one of them.")
+    if not is_plugin(algorithm):
+        find_algorithm(problem, algorithm)
+    options, limit = parse_options(option or []), _seconds(time_limit)
+    loaded = flags.load_problem(given)
+    _check_outputs(loaded.graph, instance, out, plot)
+    with live_progress(f"{problem} by {algorithm}") as on_improvement:
+        result = solve(
+            loaded,
+            algorithm=algorithm,
+            time_limit=limit,
+            seed=seed,
+            options=options,
+            workers=workers,
+            address=address,
+            on_improvement=on_improvement,
+        )
+    if as_json:
+        sys.stdout.write(json.dumps(result.to_dict()) + "\n")
+    else:
+        print_result(result)
+    if result.objective is None:
+        # Only JSON can say that there is no cover.
+        if out and out.suffix.lower() == ".json":
+            result.save(out)
+        raise typer.Exit(1)
+    if out:
+        result.save(out)
+    if plot:
+        result.plot(plot)
+
+
+def parse_options(pairs: list[str]) -> dict[str, Any]:
+    """KEY=VALUE pairs; a value is JSON where it parses as such, and text otherwise."""
+    options = {}
+    for pair in pairs:
+        key, equals, text = pair.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--option {quote(pair)} is not KEY=VALUE", "Write, say, roots=pair.")
+        try:
+            options[key.strip()] = json.loads(text)
+        except (ValueError, RecursionError):
+            options[key.strip()] = text.strip()
+    return options
+
+
+def _seconds(text: str | None) -> float | None:
+    if text is None:
+        return None
+    scale = {"s": 1, "m": 60, "h": 3600}.get(text[-1:])
+    try:
+        return float(text) if scale is None else float(text[:-1]) * scale
+    except ValueError:
+        raise InputError(f"the time limit is {quote(text)}", "Write 30, 90s, 10m or 2h.") from None
+
+
+def _check_outputs(graph: Any, instance: Path, out: Path | None, plot: Path | None) -> None:
+    """Refuse a bad output file before the time is spent."""
+    if out:
+        from distcover.exports import check_export
+
+        if out.exists() and out.samefile(instance):
+            raise InputError("--out would overwrite the instance", "Choose another name.", out)
+        check_export(out, graph)
+    if plot:
+        from distcover.report.plot import check_plot_path
+
+        check_plot_path(plot)

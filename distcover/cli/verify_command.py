@@ -1,0 +1,59 @@
+"""`distcover verify`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from distcover.api import log
+from distcover.claims import verify
+from distcover.cli import instance as flags
+from distcover.cli.console import number, out, printable
+from distcover.errors import InputError, InvalidCoverError
+
+
+def command(
+    problem: flags.ProblemName,
+    instance: flags.Instance,
+    solution: Annotated[Path, typer.Argument(metavar="SOLUTION.json", help="The cover to check.")],
+    root: flags.Root = None,
+    required: flags.Required = None,
+    terminals: flags.Terminals = None,
+    k: flags.Parts = None,
+    roots: flags.Roots = None,
+    bound: flags.Bound = None,
+    bounds: flags.Bounds = None,
+    weight: flags.Weight = None,
+    format: flags.Format = None,
+    undirected: flags.Undirected = False,
+    no_round: flags.NoRound = False,
+    sparsify: flags.Sparsify = None,
+    largest_component: flags.Largest = False,
+) -> None:
+    """Check anyone's solution file, and name what is wrong with it."""
+    loaded = flags.load_problem(dict(locals()))
+    for note in loaded.notes:
+        log.info(note)
+    try:
+        result = verify(loaded, _read_json(solution))
+    except InputError as error:
+        raise error.within(solution) from None
+    except InvalidCoverError as error:
+        out.print(f"rejected: {printable(error)}", soft_wrap=True)
+        raise typer.Exit(1) from None
+    parts = f"{len(result.parts)} part{'s' * (len(result.parts) != 1)}"
+    out.print(f"accepted: {problem} with {parts}, objective {number(result.objective)}")
+
+
+def _read_json(path: Path) -> Any:
+    from distcover.formats.text import read_text
+
+    fix = "Give a file as `distcover solve --json` writes it."
+    text = read_text(path)
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"not JSON: {error.msg}", fix, path, f"line {error.lineno}") from None
+    except (ValueError, RecursionError):
+        raise InputError("a number is too long, or lists nest too deeply", fix, path) from None
