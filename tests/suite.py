@@ -26,7 +26,7 @@ def graph_of(edges, n=None, directed=False):
 
 
 def random_graph(rng, max_nodes=7, weights=1, directed=False):
-    """Sparse or dense, non-metric, often with zeros, loops, parallel edges or several components."""
+    """Non-metric, and often with zeros, loops, parallel edges or several components."""
     n = int(rng.integers(1, max_nodes + 1) if rng.random() < 0.2 else max_nodes - rng.integers(3))
     ends = rng.integers(0, n, (int(rng.integers(0, 2 * n + 1)), 2))
     if rng.random() < 0.6:

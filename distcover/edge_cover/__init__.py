@@ -1,0 +1,1 @@
+"""One tree or tour that touches the required edges."""

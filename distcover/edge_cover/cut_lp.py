@@ -1,0 +1,237 @@
+"""The cut relaxations of all three edge covers, solved by cutting planes on one warm model.
+
+A link is an arc of a tree or an edge of a tour. There is a column x per link, a column `rho` per
+possible root, and a column y(v): the flow into v, or half its degree, plus rho(v). Every node set
+S that holds a demand must be entered once, or crossed twice, unless it holds the root:
+
+    x(into S) + rho(S) >= 1,   which is also   y(S) - x(inside S) >= 1.
+
+Each row is stored in whichever form has fewer entries. With no roots at all, only sets whose
+complement also holds a demand count: that is the unrooted tour relaxation.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from distcover.arrays import Flags, Floats, Ints, floats, frozen, ints, marked
+from distcover.clock import Deadline
+from distcover.edge_cover import pricing
+from distcover.edge_cover.cut_rows import cut_entries
+from distcover.edge_cover.instance import Arcs, Instance
+from distcover.edge_cover.linear_program import Certificate, Entries, LinearProgram
+from distcover.kernels.ascent import ascend
+from distcover.kernels.cuts import VIOLATION, FlowNetwork, NodeSets
+from distcover.kernels.forests import rooted_forest
+
+#: Costs are scaled so that a known cover costs about this much, far above HiGHS's tolerances.
+SCALED_COVER = 2.0**20
+_DEAREST = 2.0**40
+_FIRST_DEMANDS_PER_NODE = 8
+_IDLE_ROUNDS = 3
+_ASCENT_ROOM_PER_NODE = 100
+
+
+class Round(NamedTuple):
+    """After one solve: the best proved bound, in the instance's costs, and whether it is final."""
+
+    bound: float
+    converged: bool
+
+
+class CutLp:
+    def __init__(self, instance: Instance, roots: Ints, known_cost: float) -> None:
+        """`known_cost` is the cost of any cover; it only sets the scale."""
+        self.instance, self.roots = instance, roots
+        n = instance.n
+        self.factor = 2.0 ** round(math.log2(SCALED_COVER / (known_cost or 1.0)))
+        self.program = LinearProgram()
+        self.links = Arcs(ints([]), ints([]), floats([]))
+        #: Per row: its set, which is empty unless it is a cut; its form; its rounds of slack.
+        self.sets, self.inner, self._idle = NodeSets.empty(), np.zeros(0, np.bool_), ints([])
+        self.first_link = n + len(roots)
+        self.point = np.zeros(self.first_link)
+        self.certificate = Certificate(0.0, floats([]), floats([]))
+        self._prices = pricing.is_worthwhile(instance)
+        self._purged_at = -math.inf
+
+        nodes = np.arange(n)
+        self.program.add_columns(np.zeros(n + len(roots)), np.append(np.full(n, n), roots * 0 + 1))
+        degrees = Entries.of((nodes, nodes, 1), (roots, n + np.arange(len(roots)), -1))
+        self.add_rows(degrees, np.zeros(n), equal=True)
+        if len(roots):
+            self.add_rows(Entries.of((0, n + np.arange(len(roots)), 1)), np.ones(1), equal=True)
+        self.add_links(pricing.first_links(instance, roots))
+
+    @property
+    def visits(self) -> Floats:
+        return self.point[: self.instance.n]
+
+    @property
+    def flows(self) -> Floats:
+        """The last value of each link; 0 for those added since."""
+        known = self.point[self.first_link :]
+        return np.append(known, np.zeros(len(self.links.tails) - len(known)))
+
+    def seed(self, deadline: Deadline, sets: NodeSets | None = None) -> None:
+        """Start from the demands' own sets, and from given cuts or those of a dual ascent."""
+        instance = self.instance
+        demands = instance.demands
+        if not len(self.roots):
+            demands = demands[_leaves_a_demand(instance)]
+        if len(demands) > _FIRST_DEMANDS_PER_NODE * instance.n:
+            demands = demands[demands[:, 0] == demands[:, 1]]
+        if sets is None and len(self.roots) and not instance.partial:
+            sets = ascend(
+                instance.entering, instance.arcs.costs.copy(), marked(instance.n, self.roots[:2]),
+                instance.demands, deadline, _ASCENT_ROOM_PER_NODE * instance.n,
+            )[1]  # fmt: skip
+        self.add_cuts(NodeSets.of_pairs(demands).joined(sets or NodeSets.empty()))
+
+    def rounds(self, deadline: Deadline) -> Iterator[Round]:
+        """Solve, separate and price until nothing is violated or the deadline passes."""
+        best = 0.0
+        while not deadline.expired:
+            answer = self.program.model.solve_lp(deadline)
+            self.point, solved = answer.values, answer.status == "optimal"
+            cuts = self.violated(self.point) if solved else NodeSets.empty()
+            self.certificate = self.program.certify(answer.duals)
+            value, missing = self.certificate.bound, None
+            if self._prices:
+                loss, missing = pricing.price(self, self.certificate.duals, deadline)
+                self.certificate = self.certificate._replace(bound=value - loss)
+            best = max(best, self.certificate.bound / self.factor)
+            grows = cuts.size > 0 or (missing is not None and len(missing.tails) > 0)
+            yield Round(best, solved and not grows and math.isfinite(self.certificate.bound))
+            if not solved or not grows:
+                return
+            self._purge(value)
+            if missing is not None:
+                self.add_links(missing)
+            self.add_cuts(cuts)
+
+    def solve(self, deadline: Deadline) -> Round:
+        last = Round(0.0, False)
+        for last in self.rounds(deadline):  # noqa: B007
+            pass
+        return last
+
+    def violated(self, point: Floats) -> NodeSets:
+        """Sets whose rows this point breaks; none only if it breaks no row of the relaxation."""
+        instance, network = self.instance, self._network(point)
+        found = NodeSets.empty()
+        whole = np.flatnonzero(point[: instance.n] >= 1 - VIOLATION)
+        whole = whole[np.diff(instance.partners.start)[whole] > 0]
+        for supply in self._supplies(point):
+            order = self._nearest_first(network, supply)
+            singles = whole[np.argsort(order[whole], kind="stable")]
+            pairs = instance.demands[np.argsort(order[instance.demands].min(axis=1), kind="stable")]
+            targets = np.vstack((np.column_stack((singles, singles)), pairs))
+            found = found.joined(network.small_cuts(supply, targets, instance.partners))
+        return found
+
+    def well_connected(self, root: int) -> Ints:
+        """The root, and the nodes that the last point sends half a unit of flow from it."""
+        network, supply = self._network(self.point), np.zeros(self.instance.n)
+        supply[root] = np.inf
+        nodes = ints(np.argsort(self._nearest_first(network, supply), kind="stable"))
+        return np.sort(network.receiving(supply, nodes, 0.5 - VIOLATION, self.instance.partners))
+
+    def binding_cuts(self) -> NodeSets:
+        """The cuts that the last point meets with equality, to start another model from."""
+        slack = self.program.slack(np.append(self.point[: self.first_link], self.flows))
+        return self.sets.select((slack <= VIOLATION) & (np.diff(self.sets.start) > 0))
+
+    def add_rows(self, entries: Entries, limits: Floats, equal: bool = False) -> None:
+        """Rows that are not cuts. They stay, and links added later have no entry in them."""
+        self.program.add_rows(entries, limits, equal)
+        self._note_rows(NodeSets.empty(len(limits)), np.zeros(len(limits), dtype=np.bool_))
+
+    def add_cuts(self, sets: NodeSets) -> None:
+        n = self.instance.n
+        sets = _without_repeats(sets, n)
+        if len(self.roots) == 1:
+            sets = sets.select(~marked(sets.size, sets.owners[sets.nodes == self.roots[0]]))
+        if not sets.size:
+            return
+        inner, links = cut_entries(n, sets, self.links, self.instance.tour)
+        owners, root_column = sets.owners, np.full(n, -1)
+        root_column[self.roots] = n + np.arange(len(self.roots))
+        as_visit, as_root = inner[owners], ~inner[owners] & (root_column[sets.nodes] >= 0)
+        entries = Entries.of(
+            (links.rows, links.columns + self.first_link, links.values),
+            (owners[as_visit], sets.nodes[as_visit], 1),
+            (owners[as_root], root_column[sets.nodes[as_root]], 1),
+        )
+        self.program.add_rows(entries, np.ones(sets.size))
+        self._note_rows(sets, inner)
+
+    def add_links(self, links: Arcs) -> None:
+        tour, columns = self.instance.tour, np.arange(len(links.tails))
+        if not len(columns):
+            return
+        ends = [(links.heads, columns, -0.5), (links.tails, columns, -0.5)]
+        in_cuts = cut_entries(self.instance.n, self.sets, links, tour, self.inner)[1]
+        entries = Entries.of(in_cuts, *(ends if tour else [(links.heads, columns, -1.0)]))
+        # Lowering a cost keeps every bound valid.
+        costs = np.minimum(links.costs * self.factor, _DEAREST)
+        self.program.add_columns(costs, 2.0 if tour else 1.0, entries)
+        tails, heads, costs = (np.append(*pair) for pair in zip(self.links, links, strict=True))
+        self.links = Arcs(frozen(tails), frozen(heads), frozen(costs))
+
+    def _note_rows(self, sets: NodeSets, inner: Flags) -> None:
+        self.sets, self.inner = self.sets.joined(sets), np.append(self.inner, inner)
+        self._idle = np.append(self._idle, np.zeros(sets.size, dtype=np.int64))
+
+    def _purge(self, value: float) -> None:
+        """Drop cuts that stay slack, but only after progress, so that the loop cannot cycle."""
+        slack = (self.program.slack(self.point) > VIOLATION) & (np.diff(self.sets.start) > 2)
+        self._idle = np.where(slack, self._idle + 1, 0)
+        keep = self._idle < _IDLE_ROUNDS
+        if value > self._purged_at + 1e-3 and not keep.all():
+            self.program.keep_rows(keep)
+            self.sets, self.inner = self.sets.select(keep), self.inner[keep]
+            self._idle, self._purged_at = self._idle[keep], value
+
+    def _network(self, point: Floats) -> FlowNetwork:
+        flows, tour = point[self.first_link :], self.instance.tour
+        tails, heads = self.links.tails[: len(flows)], self.links.heads[: len(flows)]
+        return FlowNetwork(self.instance.n, tails, heads, flows / 2 if tour else flows, tour)
+
+    def _supplies(self, point: Floats) -> Iterator[Floats]:
+        instance = self.instance
+        if len(self.roots):
+            supply = np.zeros(instance.n)
+            supply[self.roots] = point[instance.n : self.first_link]
+            yield np.where(supply > 1 - 1e-9, np.inf, supply)
+            return
+        # Moving a node across a cut that all its edges cross makes the cut no larger. So some
+        # smallest cut keeps a chosen node beside one of its neighbours.
+        start, partner, _ = instance.partners
+        counts = np.where(instance.terminal, 0.5, np.diff(start))
+        node = int(np.where(counts > 0, counts, np.inf).argmin())
+        for other in [node] if instance.terminal[node] else partner[start[node] : start[node + 1]]:
+            yield np.where(marked(instance.n, [node, other]), np.inf, 0.0)
+
+    def _nearest_first(self, network: FlowNetwork, supply: Floats) -> Ints:
+        """Each node's place in a search outward from the supply."""
+        n = self.instance.n
+        seeds = np.append(np.flatnonzero(supply), np.arange(n))
+        return ints(np.argsort(rooted_forest(n, network.tails, network.heads, seeds).order))
+
+
+def _leaves_a_demand(instance: Instance) -> Flags:
+    """For each demand, whether another one shares no node with it."""
+    first, second = instance.demands.T
+    counts = np.diff(instance.partners.start) - instance.terminal
+    touching = np.where(first == second, counts[first], counts[first] + counts[second] - 1)
+    return np.asarray(touching < len(first))
+
+
+def _without_repeats(sets: NodeSets, n: int) -> NodeSets:
+    # A clash of these sums would only postpone a cut to a round in which its twin is satisfied.
+    tags = np.random.default_rng(0).integers(0, 2**63, n)
+    sums = np.add.reduceat(tags[sets.nodes], sets.start[:-1]) if sets.size else ints([])
+    return sets.select(marked(sets.size, np.unique(sums, return_index=True)[1]))

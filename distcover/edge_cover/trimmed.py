@@ -1,0 +1,67 @@
+"""The minimum spanning tree, trimmed by a fractional vertex cover."""
+
+import numpy as np
+
+from distcover.arrays import Floats, Ints, ints
+from distcover.clock import Deadline
+from distcover.context import Context
+from distcover.edge_cover.instance import Instance
+from distcover.edge_cover.per_root import Rooted, Roots, conclude, over_roots
+from distcover.kernels.cuts import NodeSets
+from distcover.kernels.flows import minimum_cut
+from distcover.kernels.forests import rooted_forest, spanning_forest
+from distcover.problems import EdgeCover
+from distcover.solution import Piece, Solution
+
+
+def trimmed_mst(problem: EdgeCover, context: Context, roots: Roots = "pair") -> Solution:
+    """A trimmed spanning tree, after Fujito (2006). Factor 2, every edge required.
+
+    Per root: take the minimum spanning tree, and cut off the leaves that an optimal fractional
+    vertex cover leaves out. Costs one maximum flow per root, and no LP. It is in none of the
+    papers: it repairs the factor 2 of Nguyen (2007).
+    """
+    return conclude(problem, context, over_roots(problem, context, _trimmed, roots), 2.0)
+
+
+def _trimmed(instance: Instance, root: int, deadline: Deadline, cuts: NodeSets | None) -> Rooted:
+    return Rooted(*trimmed_tree(instance, root))
+
+
+def trimmed_tree(instance: Instance, root: int) -> tuple[Piece, float]:
+    """A cover from the root, and a bound of at least half its cost; every edge must be a demand.
+
+    The spanning tree's dual gives each node the price of its cheapest edge. A node may be left
+    out, so those prices are replaced by a fractional matching that they can pay for.
+    """
+    n, tails, heads, costs = instance.n, instance.tails, instance.heads, instance.costs
+    spanning = spanning_forest(n, tails, heads, costs)
+    order, parent, parent_edge = rooted_forest(n, tails[spanning], heads[spanning], ints([root]))
+    nodes = order[1:]
+    edges = spanning[parent_edge[nodes]]
+    cheapest = np.full(n, np.inf)
+    np.minimum.at(cheapest, np.append(tails, heads), np.tile(costs, 2))
+    prices = np.zeros(n)
+    prices[nodes] = cheapest[nodes]
+
+    certain = instance.terminal.copy()
+    certain[root] = True
+    share, matched = _fractional_vertex_cover(
+        instance.demands[~certain[instance.demands].any(axis=1)], prices
+    )
+    is_parent = np.bincount(parent[nodes], minlength=n) > 0
+    kept = (certain | is_parent | (share > 0))[nodes]
+    bound = (costs[edges] - prices[nodes]).sum() + prices[certain].sum() + matched
+    return instance.piece(root, edges[kept]), float(bound)
+
+
+def _fractional_vertex_cover(pairs: Ints, prices: Floats) -> tuple[Floats, float]:
+    """An optimal cover in halves, and the matching's value: one cut in the bipartite double."""
+    n = len(prices)
+    nodes, first, second = np.arange(n), pairs.ravel(), pairs[:, ::-1].ravel()
+    source, sink = 2 * n, 2 * n + 1
+    tails = np.concatenate((np.full(n, source), nodes + n, first))
+    heads = np.concatenate((nodes, np.full(n, sink), second + n))
+    capacity = np.concatenate((prices, prices, np.full(len(first), np.inf)))
+    flow, with_source = minimum_cut(2 * n + 2, tails, heads, capacity, source, sink)
+    return (1.0 - with_source[:n] + with_source[n : 2 * n]) / 2, flow / 2
