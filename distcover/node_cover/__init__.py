@@ -1,0 +1,1 @@
+"""Many parts that hold the nodes: min-max covers, and the fewest parts within bounds."""

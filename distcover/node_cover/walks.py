@@ -1,0 +1,114 @@
+"""Walks around doubled trees: closed into tours, or cut into paths within bounds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from distcover.arrays import Flags, Floats, Ints, floats, frozen, ints, marked
+from distcover.graph import Graph
+from distcover.kernels.euler import euler_tour
+from distcover.kernels.splitting import cut_legs
+from distcover.node_cover.parts import Edges, Parts
+from distcover.node_cover.terrain import Terrain
+from distcover.solution import Piece
+
+
+@dataclass(frozen=True)
+class Legs:
+    """Nodes in the order visited. The edges `steps[ends[i - 1]:ends[i]]` lead to `stops[i]`."""
+
+    stops: Ints
+    ends: Ints
+    steps: Ints
+    #: Where a new walk must begin; such a leg's steps mean nothing.
+    breaks: Flags
+
+    @property
+    def leg_of_step(self) -> Ints:
+        return np.repeat(np.arange(len(self.ends)), np.diff(self.ends, prepend=0))
+
+    def shortened(self, graph: Graph, kinds: Ints) -> "Legs":
+        """Take a direct edge for a leg wherever it is no heavier in any of these weights."""
+        legs = self.leg_of_step
+        long = np.flatnonzero((np.diff(self.ends, prepend=0) > 1) & ~self.breaks)
+        direct = graph.find_edges(self.stops[long - 1], self.stops[long])
+        long, direct = long[direct >= 0], direct[direct >= 0]
+        totals = [
+            np.bincount(legs, row, len(self.ends)) for row in graph.edge_weights(self.steps)[kinds]
+        ]
+        better = (graph.edge_weights(direct)[kinds] <= np.array(totals)[:, long] * (1 + 1e-13)).all(
+            axis=0
+        )
+        long, steps = long[better], self.steps.copy()
+        kept = ~marked(len(self.ends), long)[legs]
+        steps[self.ends[long] - 1], kept[self.ends[long] - 1] = direct[better], True
+        ends = np.bincount(legs[kept], minlength=len(self.ends)).cumsum()
+        return Legs(self.stops, ends, steps[kept], self.breaks)
+
+    def cut(self, graph: Graph, kinds: Ints, limits: Floats) -> "Legs":
+        """Break at each leg that would pass a limit. Walk j has row j of limits, or the last row."""
+        cut = np.empty(len(self.ends), dtype=np.int64)
+        cut_legs(
+            floats(graph.edge_weights(self.steps)[kinds]), frozen(ints(self.ends)), ints(self.breaks),
+            frozen(floats(limits)), np.zeros((2, len(kinds))), cut,
+        )  # fmt: skip
+        return Legs(self.stops, self.ends, self.steps, cut > 0)
+
+    def walks(self, graph: Graph) -> Parts:
+        legs = self.leg_of_step
+        walked = ~self.breaks[legs]
+        owners = (self.breaks.cumsum() - 1)[legs[walked]]
+        return Parts(self.stops[self.breaks], owners, Edges.of(graph, self.steps[walked]))
+
+
+def around(trees: Parts, n: int) -> tuple[Ints, Ints, Flags]:
+    """One walk around all the doubled trees, in their order.
+
+    For each step: the node reached, the place of its edge (-1 on entering a tree), and whether
+    the node is new to that tree.
+    """
+    nodes, apart = trees.apart(n)
+    hub, count = len(nodes), len(trees.edges)
+    tails = np.append(apart.edges.tails, np.full(len(trees), hub))
+    heads = np.append(apart.edges.heads, apart.starts)
+    visits, places = euler_tour(hub + 1, np.repeat(tails, 2), np.repeat(heads, 2), hub)
+    # The tour comes out backwards, and enters the trees in their order only once reversed.
+    visits, places = visits[-2::-1], places[::-1] // 2
+    visits, places = visits[visits != hub], places[visits != hub]
+    first = np.full(hub, len(visits))
+    np.minimum.at(first, visits, np.arange(len(visits)))
+    return nodes[visits], np.where(places < count, places, -1), marked(len(visits), first)
+
+
+def legs_around(trees: Parts, n: int) -> Legs:
+    """The doubled trees' walks as legs from each new node to the next."""
+    nodes, places, new = around(trees, n)
+    ends = (places >= 0).cumsum()[new]
+    steps = trees.edges.ids[places[places >= 0]][: ends[-1] if len(ends) else 0]
+    return Legs(nodes[new], ends, steps, places[new] < 0)
+
+
+def tours_around(trees: Parts, terrain: Terrain) -> list[Piece]:
+    """Double each tree, and go from stop to stop by the shortest way."""
+    nodes, places, new = around(trees, terrain.n)
+    wanted = new & marked(terrain.n, terrain.stops)[nodes]
+    entries = np.flatnonzero(places < 0).tolist()
+    tours = []
+    for first, last in zip(entries, [*entries[1:], len(nodes)], strict=False):
+        stops = nodes[first:last][wanted[first:last]]
+        if len(stops):
+            doubled = trees.edges.ids[places[first + 1 : last]]
+            tours.append(_tour(terrain, stops, Piece(int(nodes[first]), doubled)))
+    return tours
+
+
+def _tour(terrain: Terrain, stops: Ints, doubled: Piece) -> Piece:
+    start, graph = int(stops[0]), terrain.graph
+    if len(stops) == 1:
+        return Piece(start)
+    stops = np.append(stops, start)
+    if terrain.complete:
+        return Piece(start, terrain.edges.ids[terrain.network.walk_through(stops)])
+    straight = Piece(start, graph.find_edges(stops[:-1], stops[1:]))
+    # Rounded distances can make the straight way the longer one.
+    return min(straight, doubled, key=lambda tour: graph.edge_weights(tour.edges)[0].sum())
