@@ -6,13 +6,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from distcover.arrays import Flags, Floats, Ints, floats, frozen, ints
+from distcover.arrays import Flags, Floats, Ints, distinct, floats, frozen, ints
 from distcover.errors import InputError, quote, suggest
-from distcover.metrics import Metric
-
-#: The weight that is 1 on every edge.
-HOPS = "hops"
+from distcover.limits import check_size
+from distcover.metrics import Kind, Metric
+from distcover.names import HOPS as HOPS
+from distcover.names import Weight, find_weight, point_weights, weight_list
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,6 +72,62 @@ class Graph:
                 f"Weights must be finite and non-negative; the weight '{HOPS}' ignores them.",
             )
 
+    @classmethod
+    def from_networkx(cls, graph: Any, weight: Weight = None) -> "Graph":
+        """A NetworkX graph of any class. Answers give its nodes back as the same objects."""
+        return cls(**_adapters().networkx_fields(graph, weight))
+
+    @classmethod
+    def from_edges(
+        cls, edges: Iterable[Sequence[Any]], weight: Weight = None, *, directed: bool | None = None
+    ) -> "Graph":
+        """Tuples `(u, v)`, `(u, v, weight)` or `(u, v, attributes)`."""
+        return cls(**_adapters().tuple_fields(edges, weight), directed=directed)
+
+    @classmethod
+    def from_table(cls, table: Any, weight: Weight = None) -> "Graph":
+        """An Arrow or pandas table that holds an edge list, a point list or a distance matrix."""
+        return cls(**_adapters().frame_fields(table, weight))
+
+    @classmethod
+    def from_scipy(cls, matrix: Any, names: Iterable[Hashable] | None = None) -> "Graph":
+        """A square sparse matrix. Each stored entry off the diagonal is an edge, even a zero."""
+        return cls(**_adapters().sparse_fields(matrix, names))
+
+    @classmethod
+    def from_numpy(
+        cls,
+        matrix: ArrayLike,
+        names: Iterable[Hashable] | None = None,
+        *,
+        zero_is_edge: bool = False,
+    ) -> "Graph":
+        """A square matrix of weights, in which infinity, and by default zero, is no edge."""
+        return cls(**_adapters().dense_fields(matrix, names, zero_is_edge))
+
+    @classmethod
+    def from_points(
+        cls, points: ArrayLike, names: Iterable[Hashable] | None = None, metric: Kind = "euclidean"
+    ) -> "Graph":
+        """The complete graph on points, one per row; `haversine` takes (longitude, latitude)."""
+        return cls(**_adapters().array_point_fields(points, names, metric))
+
+    def to_networkx(self) -> Any:
+        """The same graph in NetworkX: a multigraph if it has to be, with `x` and `y` if known."""
+        import networkx as nx
+
+        check_size(edges=self.m)
+        edges = self.all_edges()
+        tails, heads = self.ends(edges)
+        simple = len(distinct(self._keys(tails, heads, bool(self.directed)))) == self.m
+        classes = (nx.MultiDiGraph, nx.DiGraph) if self.directed else (nx.MultiGraph, nx.Graph)
+        graph = classes[simple](**({"crs": "epsg:4326"} if self.geographic else {}))
+        graph.add_nodes_from((name, self.position(node)) for node, name in enumerate(self.names))
+        rows = self.edge_weights(edges).T.tolist()
+        weights = (dict(zip(self.weight_names, row, strict=True)) for row in rows)
+        graph.add_edges_from(zip(self.labels(tails), self.labels(heads), weights, strict=True))
+        return graph
+
     def __getstate__(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
@@ -99,12 +156,21 @@ class Graph:
             raise InputError(cause, suggest(name, self.names))
         return number
 
+    def has_node(self, name: Hashable) -> bool:
+        return name in self._numbers or str(name) in self._numbers_by_text
+
     def nodes(self, names: Iterable[Hashable], role: str = "node") -> Ints:
         return ints([self.node(name, role) for name in names])
 
     def labels(self, nodes: Ints) -> list[Hashable]:
         """The user's names for an array of node numbers."""
         return [self.names[node] for node in nodes.tolist()]
+
+    def position(self, node: int) -> dict[str, float]:
+        """A node's `x` and `y`, or nothing if they are unknown."""
+        if self.coordinates is None or np.isnan(self.coordinates[node]).any():
+            return {}
+        return dict(zip("xy", self.coordinates[node].tolist(), strict=True))
 
     def all_edges(self) -> Ints:
         """Every edge's number; quadratic in size for a point set."""
@@ -152,6 +218,18 @@ class Graph:
         weights = self.edge_weights(edges)
         return replace(self, tails=tails, heads=heads, weights=weights, metric=None)
 
+    def with_weights(self, weight: Weight) -> "Graph":
+        """The same graph with only the named weights, in that order; None keeps them all."""
+        wanted = weight_list(weight)
+        if wanted is None:
+            return self
+        if self.metric:
+            return replace(self, weight_names=point_weights(wanted))
+        rows = [find_weight(name, self.weight_names) for name in wanted]
+        weights = [np.ones(self.m) if row is None else self.weights[row] for row in rows]
+        names = tuple(HOPS if row is None else self.weight_names[row] for row in rows)
+        return replace(self, weights=np.array(weights), weight_names=names)
+
     def describe_edge(self, edge: int) -> str:
         tails, heads = self.ends(ints([edge]))
         return self.describe_pair(int(tails[0]), int(heads[0]))
@@ -187,8 +265,15 @@ class Graph:
         return ints(np.minimum(tails, heads) * self.n + np.maximum(tails, heads))
 
 
-def as_graph(source: Any, weight: str | Sequence[str] | None = None) -> Graph:
+def as_graph(source: Any, weight: Weight = None) -> Graph:
     """The graph that a problem was given, in whatever form."""
-    if isinstance(source, Graph) and weight is None:
-        return source
-    raise InputError(f"cannot read a graph from a {type(source).__name__}")
+    if isinstance(source, Graph):
+        return source.with_weights(weight)
+    return Graph(**_adapters().object_fields(source, weight))
+
+
+def _adapters() -> Any:
+    # They need PyArrow, which is too slow to import for `--help`.
+    from distcover.adapters import objects
+
+    return objects

@@ -49,14 +49,20 @@ class Metric:
         """The p for which distance grows with the p-norm between rows of `embedding`."""
         return {"manhattan": 1.0, "maximum": np.inf}.get(self.kind, 2.0)
 
+    @property
+    def plane(self) -> Floats:
+        """One (x, y) per point for plots; on the globe, (longitude, latitude) in degrees."""
+        if self.kind == "geo":
+            return _degrees(self.points)[:, ::-1]
+        return np.column_stack((self.points, np.zeros(len(self.points))))[:, :2]
+
     @cached_property
     def embedding(self) -> Floats:
         """The points in a flat space: themselves, or their places on the unit sphere."""
         if self.kind == "haversine":
             longitude, latitude = np.radians(self.points.T)
         elif self.kind == "geo":
-            degrees = np.trunc(self.points.T)
-            latitude, longitude = _TSPLIB_PI * (degrees + 5 * (self.points.T - degrees) / 3) / 180
+            latitude, longitude = _TSPLIB_PI * _degrees(self.points.T) / 180
         else:
             return self.points
         ring = np.cos(latitude)
@@ -76,3 +82,9 @@ class Metric:
             return np.sqrt(squared / 10.0)
         radius = _TSPLIB_RADIUS_KM if self.kind == "geo" else EARTH_RADIUS_METRES
         return floats(2 * radius * np.arcsin(np.minimum(1.0, np.sqrt(squared) / 2)))
+
+
+def _degrees(angles: Floats) -> Floats:
+    """TSPLIB's DDD.MM, degrees and minutes, in degrees."""
+    whole = np.trunc(angles)
+    return floats(whole + 5 * (angles - whole) / 3)

@@ -1,0 +1,103 @@
+"""What the usual names of columns and attributes mean."""
+
+import re
+from collections.abc import Sequence
+
+from distcover.errors import InputError, quote
+
+Pair = tuple[int, int]
+
+
+def _pairs(text: str) -> list[tuple[str, ...]]:
+    return [tuple(pair.split("/")) for pair in text.split()]
+
+
+_STARTS = {"source", "from", "src", "origin", "tail", "init", "start"}
+_ENDS = {"target", "to", "dst", "dest", "destination", "head", "term", "end", "tgt", "sink"}
+_NODE_WORD = "node|vertex|station|stop|city|point|place|location"
+_END_FILLER = re.compile(f"^(?:{_NODE_WORD})|(?:{_NODE_WORD})?(?:id|name|no)?$")
+# These count only as pairs: beside `from` and `to`, a `v` may be a speed.
+_END_PAIRS = _pairs(
+    "u/v i/j node1/node2 nodea/nodeb anode/bnode vertex1/vertex2 v1/v2 n1/n2 id1/id2 "
+    "city1/city2 parent/child von/nach"
+)
+_PLANE_PAIRS = _pairs("x/y xcoord/ycoord xcoordinate/ycoordinate posx/posy easting/northing")
+_GLOBE_PAIRS = [
+    (east, north) for east in ("lon", "lng", "long", "longitude") for north in ("lat", "latitude")
+]
+_NAMES = (
+    *("id", "node", "nodeid", "vertex", "name", "nodename", "label", "terminal", "terminals"),
+    *("nodes", "names", "ids", "osmid", "point", "city", "site", "stop", "stopid", "station"),
+    *("location", "place", "address", "addresses", "customer"),
+)
+_WEIGHT_WORDS = {
+    *("weight", "weights", "wt", "cost", "costs", "length", "len", "distance", "dist"),
+    *("time", "duration", "minutes", "seconds", "km", "miles", "metres", "meters"),
+}
+_NO_WEIGHT_WORDS = {
+    *("id", "fid", "osmid", "key", "index", "unnamed", "no", "nr", "number", "row", "ref"),
+    *("type", "year", "date", "name", "label", "lanes", "speed", "maxspeed", "oneway"),
+    *("note", "notes", "comment", "x", "y", "lat", "lon"),
+}
+
+
+def plain(name: str) -> str:
+    """A header without case, punctuation or a unit in brackets."""
+    return "".join(_words(name))
+
+
+def _words(name: str) -> list[str]:
+    bare = re.sub(r"[(\[].*", "", name[:200])
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).lower())
+
+
+def end_columns(names: Sequence[str]) -> Pair | None:
+    """The places of the columns that hold an edge's two ends."""
+    keys = [plain(name) for name in names]
+    for candidates in (keys, [_END_FILLER.sub("", key) for key in keys]):
+        starts = [i for i, key in enumerate(candidates) if key in _STARTS]
+        ends = [i for i, key in enumerate(candidates) if key in _ENDS]
+        if starts and ends:
+            return _only(starts, names), _only(ends, names)
+    return _find_pair(names, _END_PAIRS)
+
+
+def axis_columns(names: Sequence[str]) -> tuple[Pair, bool] | None:
+    """The places of the two coordinates, and whether they are longitude and latitude."""
+    if plane := _find_pair(names, _PLANE_PAIRS):
+        return plane, False
+    globe = _find_pair(names, _GLOBE_PAIRS)
+    return (globe, True) if globe else None
+
+
+def name_column(names: Sequence[str]) -> int | None:
+    """The place of the column that names a node."""
+    keys = [plain(name) for name in names]
+    return next((keys.index(name) for name in _NAMES if name in keys), None)
+
+
+def names_a_weight(name: str) -> bool:
+    words = _words(name)
+    return words == ["w"] or (not _WEIGHT_WORDS.isdisjoint(words) and may_name_a_weight(name))
+
+
+def may_name_a_weight(name: str) -> bool:
+    words = _words(name)
+    return bool(words) and _NO_WEIGHT_WORDS.isdisjoint(words)
+
+
+def _find_pair(names: Sequence[str], pairs: Sequence[tuple[str, ...]]) -> Pair | None:
+    keys = [plain(name) for name in names]
+    for pair in pairs:
+        if pair[0] in keys and pair[1] in keys:
+            first, second = ([i for i, key in enumerate(keys) if key == word] for word in pair)
+            return _only(first, names), _only(second, names)
+    return None
+
+
+def _only(places: list[int], names: Sequence[str]) -> int:
+    if len(places) > 1:
+        first, second = (quote(names[place]) for place in places[:2])
+        cause = f"the columns {first} and {second} mean the same"
+        raise InputError(cause, "Rename or remove one of them.", place="header")
+    return places[0]

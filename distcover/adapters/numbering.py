@@ -1,0 +1,103 @@
+"""Number the nodes that columns of names mention."""
+
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from distcover.adapters.columns import Column, flags
+from distcover.arrays import Ints, ints, marked
+from distcover.limits import check_size
+from distcover.names import Numbered, Packed
+
+# Whole numbers are looked up in a table if it needs at most this many slots per cell.
+_SLOTS_PER_CELL = 4
+
+
+def number_nodes(columns: Sequence[Column]) -> tuple[Sequence[Hashable], list[Ints]]:
+    """The distinct names, and each cell's place among them; the columns are equally long.
+
+    Names that are all plain whole numbers stand in numerical order, others as they first appear.
+    """
+    cells = _joined(columns)
+    names, codes = _as_whole_numbers(cells) or _as_any_values(cells, columns)
+    check_size(nodes=len(names))
+    return names, list(codes.reshape(len(columns), -1))
+
+
+def distinct_names(column: Column) -> Sequence[Hashable]:
+    """The names of a column that must name each node once, in its own order."""
+    names, (codes,) = number_nodes([column])
+    if len(names) < len(codes):
+        repeated = ~marked(len(codes), np.unique(codes, return_index=True)[1])
+        column.refuse(repeated, "appears twice", "Give every node its own name.")
+    in_order = (codes[1:] > codes[:-1]).all()
+    return names if in_order else [names[code] for code in codes.tolist()]
+
+
+def _joined(columns: Sequence[Column]) -> Any:
+    parts = [column.cells for column in columns]
+    for column in columns:
+        if column.cells.null_count or pa.types.is_floating(column.cells.type):
+            missing = flags(pc.is_null(column.cells, nan_is_null=True))
+            column.refuse(missing, "is no name", "Name the node, or remove the row.")
+    if len({part.type for part in parts}) > 1 or pa.types.is_nested(parts[0].type):
+        parts = [as_text(part) for part in parts]
+    chunks = [chunk for part in parts for chunk in getattr(part, "chunks", [part])]
+    return pa.chunked_array(chunks, parts[0].type)
+
+
+def as_text(cells: Any) -> Any:
+    with suppress(pa.ArrowException):
+        return pc.cast(cells, pa.string())
+    return pa.array([None if v is None else str(v) for v in cells.to_pylist()], pa.string())
+
+
+def _as_whole_numbers(cells: Any) -> tuple[Sequence[Hashable], Ints] | None:
+    """Skip the hashing of text when every name is a small number in its one plain spelling."""
+    if not pa.types.is_string(cells.type) or not pc.all(pc.ascii_is_decimal(cells)).as_py():
+        return None
+    padded = pc.and_(pc.starts_with(cells, "0"), pc.greater(pc.binary_length(cells), 1))
+    if pc.any(padded).as_py() or pc.max(pc.binary_length(cells)).as_py() > 18:
+        return None
+    values = ints(pc.cast(cells, pa.int64()).to_numpy())
+    low, high = int(values.min()), int(values.max())
+    if high - low > _SLOTS_PER_CELL * len(values):
+        used, codes = np.unique(values, return_inverse=True)
+        return _packed(as_text(pa.array(used))), ints(codes)
+    values = values - low
+    present = marked(high - low + 1, values)
+    if present.all():
+        return Numbered(len(present), low), values
+    names = _packed(as_text(pa.array(np.flatnonzero(present) + low)))
+    return names, ints(np.cumsum(present) - 1)[values]
+
+
+def _as_any_values(cells: Any, columns: Sequence[Column]) -> tuple[Sequence[Hashable], Ints]:
+    encoded = pc.dictionary_encode(cells).combine_chunks()
+    names, codes = encoded.dictionary, ints(encoded.indices.to_numpy())
+    is_text = pa.types.is_string(names.type)
+    if is_text:
+        trimmed = pc.utf8_trim_whitespace(names)
+        if not trimmed.equals(names):
+            cells = pa.chunked_array([trimmed.take(codes)])
+            return _as_whole_numbers(cells) or _as_any_values(cells, columns)
+        if (empty := pc.index(names, "").as_py()) >= 0:
+            for column, row in zip(columns, codes.reshape(len(columns), -1), strict=True):
+                column.refuse(row == empty, "is no name", "Name the node, or remove the row.")
+    first_seen = np.full(len(names), len(codes))
+    np.minimum.at(first_seen, codes.reshape(len(columns), -1).T.ravel(), np.arange(len(codes)))
+    order = np.argsort(first_seen)
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    names = names.take(order)
+    return _packed(names) if is_text else names.to_pylist(), ints(places[codes])
+
+
+def _packed(names: Any) -> Packed:
+    _, offsets, data = names.buffers()
+    ends = np.frombuffer(offsets, np.int32, len(names) + 1, 4 * names.offset)
+    return Packed(data.to_pybytes() if data else b"", ints(ends))

@@ -1,0 +1,224 @@
+"""Tables as graphs: edge lists, point lists and distance matrices."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from distcover.adapters import headers
+from distcover.adapters.columns import Column
+from distcover.adapters.matrices import ignores_values, matrix_fields, point_fields
+from distcover.adapters.numbering import distinct_names, number_nodes
+from distcover.adapters.reading import Fields, Reading
+from distcover.adapters.weights import weight_fields
+from distcover.arrays import Floats, Ints
+from distcover.errors import InputError, quote, suggest
+from distcover.limits import check_size
+from distcover.metrics import Metric
+from distcover.names import WEIGHT, Numbered
+
+_SAMPLE = 200
+_NAME_THE_COLUMNS = "Head the columns 'from' and 'to' for edges, or 'x' and 'y' for points"
+_END_AXES = [
+    ((f"{start}{x}", f"{start}{y}", f"{end}{x}", f"{end}{y}"), x != "x")
+    for start, end in (("source", "target"), ("from", "to"), ("start", "end"), ("u", "v"))
+    for x, y in (("x", "y"), ("lon", "lat"))
+] + [(("x1", "y1", "x2", "y2"), False), (("lon1", "lat1", "lon2", "lat2"), True)]
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[Column]
+    #: Where the header stands; None if there is none, and the columns are named by number.
+    header: str | None
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+
+def table_fields(table: Table, reading: Reading, kind: str | None = None) -> Fields:
+    """The graph in a table; `kind` is `edges`, `points` or `matrix`, or None to detect it."""
+    if not len(table):
+        raise InputError("there are no rows of data", "Add at least one.", place=table.header)
+    if len(table.columns) < 2:
+        fix = (
+            "Put each edge's two nodes on one line, with a comma, semicolon, tab or space between."
+        )
+        raise InputError("there is only one column", fix, place=table.columns[0].place(0))
+    convert = {"edges": _edge_list, "points": _point_list, "matrix": _distance_matrix}
+    return convert[kind or _kind(table, reading)](table, reading)
+
+
+def _kind(table: Table, reading: Reading) -> str:
+    first, second = table.columns[:2]
+    if table.header:
+        if set(first.texts(0, _SAMPLE)) <= set(table.names[1:]) and second.looks_numeric:
+            return "matrix"
+        if headers.end_columns(table.names):
+            return "edges"
+        if headers.axis_columns(table.names):
+            return "points"
+        if not first.name:
+            return "matrix"
+    elif len(table) == len(table.columns) > 2 and _has_zero_diagonal(table):
+        reading.note("the square table is read as a distance matrix; --format edges overrides that")
+        return "matrix"
+    fractions = any(re.fullmatch(r"[-+]?\d*[.,]\d+(e.*)?", t) for t in second.texts(0, _SAMPLE))
+    numbered = table.header and headers.plain(first.name) in ("id", "index", "no", "name")
+    if fractions or (numbered and len(table.columns) > 2):
+        raise InputError(
+            "the table could hold edges or points",
+            f"{_NAME_THE_COLUMNS}, or give --format edges or --format points.",
+            place=table.header or first.place(0),
+        )
+    return "edges"
+
+
+def _has_zero_diagonal(table: Table) -> bool:
+    cells = (column.text(row) for row, column in enumerate(table.columns))
+    return all(re.fullmatch(r"0([.,]0*)?(e[-+]?0+)?", cell) for cell in cells)
+
+
+def end_columns(table: Table, reading: Reading) -> tuple[Column, Column]:
+    """The columns of an edge list's tails and heads."""
+    found = headers.end_columns(table.names) if table.header else None
+    tails, heads = (table.columns[i] for i in found or (0, 1))
+    if table.header and not found:
+        reading.note(f"the edges run from column {quote(tails.name)} to {quote(heads.name)}")
+    return tails, heads
+
+
+def _edge_list(table: Table, reading: Reading) -> Fields:
+    check_size(edges=len(table))
+    ends = end_columns(table, reading)
+    others = [column for column in table.columns if all(column is not end for end in ends)]
+    if not table.header and len(others) == 1 and _meant_as_numbers(others[0]):
+        others = [replace(others[0], name=WEIGHT)]
+    names, (tails, heads) = number_nodes(ends)
+    fields = {"names": names, "tails": tails, "heads": heads, "directed": None}
+    keys = [headers.plain(column.name) for column in others]
+    for wanted, geographic in _END_AXES:
+        if set(wanted) <= set(keys):
+            axes = [others[keys.index(key)] for key in wanted]
+            others = [c for c, key in zip(others, keys, strict=True) if key not in wanted]
+            coordinates = _end_coordinates(len(names), tails, heads, axes, reading)
+            fields |= {"coordinates": coordinates, "geographic": geographic}
+            break
+    place = table.header or ends[0].place(0)
+    return fields | weight_fields(others, len(table), reading, place=place)
+
+
+def _meant_as_numbers(column: Column) -> bool:
+    """Whether an unnamed column is meant as numbers, even if units or typos spoil them all."""
+    spoilt = (re.match(r"(?i)\W?\W?\d|[-+]?(nan|inf)\b", t) for t in column.texts(0, _SAMPLE))
+    return any(spoilt)
+
+
+def _end_coordinates(
+    n: int, tails: Ints, heads: Ints, axes: Sequence[Column], reading: Reading
+) -> Floats:
+    values = np.column_stack([axis.numbers(reading, allow_empty=True) for axis in axes])
+    coordinates = np.empty((n, 2))
+    coordinates[tails], coordinates[heads] = values[:, :2], values[:, 2:]
+    return coordinates
+
+
+def _point_list(table: Table, reading: Reading) -> Fields:
+    check_size(nodes=len(table))
+    found = headers.axis_columns(table.names) if table.header else None
+    if not found and len(table.columns) > 3:
+        fix = "Head them 'x' and 'y', or 'lat' and 'lon'."
+        raise InputError("it is unclear which columns are coordinates", fix, place=table.header)
+    last = len(table.columns) - 1
+    places, geographic = found or ((last - 1, last), False)
+    axes = [table.columns[i] for i in places]
+    others = [column for i, column in enumerate(table.columns) if i not in places]
+    if not geographic and (heights := [c for c in others if headers.plain(c.name) == "z"]):
+        reading.note("distances are measured in three dimensions, with column 'z'")
+        axes.append(heights[0])
+        others = [column for column in others if column is not heights[0]]
+    points = np.column_stack([axis.numbers(reading) for axis in axes])
+    if geographic:
+        for axis, values, limit in zip(axes, points.T, (360, 90), strict=True):
+            fix = "Give degrees, and check that latitude and longitude are not swapped."
+            axis.refuse(np.abs(values) > limit, f"is beyond {limit} degrees", fix)
+    metric = Metric(points, "haversine" if geographic else "euclidean")
+    return point_fields(_point_names(table, others, reading), metric, reading)
+
+
+def _point_names(table: Table, others: list[Column], reading: Reading) -> Sequence[Hashable]:
+    named = headers.name_column([column.name for column in others])
+    if named is not None:
+        return distinct_names(others[named])
+    if others and others[0] is table.columns[0]:
+        reading.note(f"the points are named by their first column, {quote(others[0].name)}")
+        return distinct_names(others[0])
+    reading.note("there is no 'id' column, so the points are named 0, 1, 2 and so on")
+    return Numbered(len(table))
+
+
+def _distance_matrix(table: Table, reading: Reading) -> Fields:
+    check_size(edges=len(table) * (len(table) - 1) // 2)
+    names, columns = _matrix_columns(table)
+    n = len(names)
+    cells = Column.of(
+        "distance",
+        [
+            "" if row == i or text == "-" else text
+            for i, column in enumerate(columns)
+            for row, text in enumerate(column.texts())
+        ],
+        lambda cell: f"{columns[0].place(cell % n)}, column {quote(columns[cell // n].name)}",
+    )
+    convert = cells.numbers if ignores_values(reading) else cells.weights
+    matrix = convert(reading, allow_empty=True).reshape(n, n).T
+    return {"names": names} | matrix_fields(_completed(matrix, cells, reading), reading)
+
+
+def _matrix_columns(table: Table) -> tuple[Sequence[Hashable], list[Column]]:
+    """The node names, and the columns of distances in the order of the rows."""
+    labelled = len(table.columns) > len(table) or not table.columns[0].looks_numeric
+    labelled = labelled or (bool(table.header) and not table.names[0])
+    columns = table.columns[1:] if labelled else table.columns
+    if len(columns) != len(table):
+        cause = f"the matrix has {len(columns)} columns but {len(table)} rows"
+        place = columns[0].place(len(table) - 1)
+        raise InputError(cause, "Give every node one row and one column.", place=place)
+    if not labelled and not table.header:
+        return Numbered(len(table)), columns
+    if not labelled:
+        return distinct_names(Column.of("node", table.names, lambda _: "header")), columns
+    rows = replace(table.columns[0], name="row")
+    names = distinct_names(rows)
+    if not table.header:
+        return names, columns
+    by_name = {column.name: column for column in columns}
+    for row, name in enumerate(map(str, names)):
+        if name not in by_name:
+            raise rows.error(row, "has no column of that name", suggest(name, by_name))
+    return names, [by_name[str(name)] for name in names]
+
+
+def _completed(matrix: Floats, cells: Column, reading: Reading) -> Floats:
+    """Mirror a lone triangle, and account for empty cells and zeros."""
+    n = len(matrix)
+    above = np.triu(np.ones((n, n), dtype=np.bool_), 1)
+    for half in (above, above.T):
+        if not np.nan_to_num(matrix[half]).any() and np.nan_to_num(matrix.T[half]).any():
+            matrix = np.where(half, matrix.T, matrix)
+            reading.note("only one triangle of the matrix is filled, so it is read as symmetric")
+    empty = np.isnan(matrix)
+    both = ~empty & ~empty.T
+    if both.any() and (matrix == matrix.T)[both].all():
+        fix = "Fill it in like its mirror image, or empty both cells for no edge."
+        cells.refuse((empty & ~empty.T).T.ravel(), "is missing", fix)
+    if count := int(empty.sum()) - n:
+        reading.note(f"{count} empty cells of the matrix are read as no edge")
+    if count := int((matrix == 0).sum()):
+        reading.note(f"{count} zeros are read as edges of weight 0; an empty cell is no edge")
+    return matrix

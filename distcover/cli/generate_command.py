@@ -1,0 +1,45 @@
+"""`distcover generate`: write a seeded graph to a file."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from distcover.cli.console import out as stdout
+from distcover.cli.console import printable
+from distcover.errors import InputError, quote
+
+
+def command(
+    family: Annotated[str, typer.Argument(metavar="FAMILY", help="See `distcover list`.")],
+    out: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE",
+            help="A .csv, .tsv, .txt, .parquet, .graphml, .gml, .json, .stp or .gr file.",
+        ),
+    ],
+    n: Annotated[int | None, typer.Option("--n", metavar="N", help="The number of nodes.")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed, the same graph.")] = 0,
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the family.")
+    ] = None,
+) -> None:
+    """Write a generated graph to a file."""
+    from distcover.formats.saving import checked_extension
+    from distcover.formats.writers import WRITERS, write_graph
+    from distcover.generators import generate
+
+    checked_extension(out, WRITERS)
+    options = {}
+    for item in option or []:
+        key, equals, value = item.partition("=")
+        if not equals or key in ("family", "n", "seed"):
+            fix = "Write KEY=VALUE, such as degree=6; --n and --seed are flags."
+            raise InputError(f"option {quote(item)} is not understood", fix)
+        options[key] = value
+    graph = generate(family, n, seed, **options)
+    for note in (*graph.notes, *write_graph(graph, out)):
+        logging.getLogger("distcover").info(note)
+    stdout.print(f"{printable(out)}: {graph.n:,} nodes, {graph.m:,} edges", soft_wrap=True)

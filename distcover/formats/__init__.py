@@ -1,0 +1,76 @@
+"""Read a graph from a file. Each format has its own module, and `catalog` lists them."""
+
+from os import PathLike
+from pathlib import Path
+
+from distcover.adapters.reading import Reading
+from distcover.errors import InputError, quote, suggest
+from distcover.formats.catalog import FORMATS, detect_format, named_format
+from distcover.formats.dimacs import coordinate_files
+from distcover.formats.source import Source
+from distcover.formats.tntp import node_files
+from distcover.formats.transforms import neighbour_count, transform
+from distcover.graph import Graph
+from distcover.names import Weight, weight_list
+
+__all__ = ["FORMATS", "READ_OPTIONS", "companion_files", "read", "transform"]
+
+#: The keyword options of `read`.
+READ_OPTIONS = {
+    "format": "The file's format, if not the detected one.",
+    "weight": "The weight columns or attributes; hops is 1 on every edge.",
+    "undirected": "Read arcs as edges.",
+    "round": "Round distances where TSPLIB does; false keeps them real.",
+    "sparsify": "Thin a point set: delaunay or knn:K.",
+    "largest_component": "Keep only the component with the most nodes.",
+    "decimal": "The decimal mark, point or comma, for numbers such as 1,234.",
+    "encoding": "The text encoding, such as cp1250, if not Unicode or Windows-1252.",
+}
+
+_DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+
+def read(
+    path: str | PathLike[str],
+    *,
+    format: str | None = None,
+    weight: Weight = None,
+    undirected: bool = False,
+    round: bool = True,
+    sparsify: str | None = None,
+    largest_component: bool = False,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Graph:
+    """Read a graph in any of `FORMATS`, packed or not; `READ_OPTIONS` explains the options.
+
+    Raises `InputError` with the file, the place, the cause and the fix. Whatever had to be
+    assumed is in the graph's `notes`.
+    """
+    chosen = None if format is None else named_format(format)
+    if sparsify is not None:
+        neighbour_count(sparsify)  # A typo is refused before a long read.
+    reading = Reading(weight_list(weight), _decimal_mark(decimal))
+    source = Source(Path(path), reading, encoding, round)
+    try:
+        fields = (chosen or detect_format(source)).read(source)
+        if undirected:
+            fields["directed"] = False
+        return transform(Graph(**fields, notes=tuple(reading.notes)), sparsify, largest_component)
+    except InputError as error:
+        raise error.within(path) from None
+
+
+def companion_files(path: str | PathLike[str]) -> list[Path]:
+    """The existing side files that reading this file also opens."""
+    return [*node_files(Path(path)), *coordinate_files(Path(path))]
+
+
+def _decimal_mark(decimal: str | None) -> str | None:
+    if decimal is None:
+        return None
+    if (mark := _DECIMAL_MARKS.get(str(decimal).lower())) is None:
+        raise InputError(
+            f"decimal cannot be {quote(decimal)}", suggest(decimal, ["point", "comma"])
+        )
+    return mark

@@ -1,0 +1,135 @@
+"""The formats, and how a file's own is recognised."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from distcover.adapters.reading import Fields
+from distcover.errors import InputError, quote, suggest
+from distcover.formats.dimacs import read_dimacs
+from distcover.formats.gml import read_gml
+from distcover.formats.graphml import read_graphml
+from distcover.formats.matrix_market import read_matrix_market
+from distcover.formats.movingai import read_movingai
+from distcover.formats.networkx_edges import read_networkx_edges
+from distcover.formats.node_link import read_node_link
+from distcover.formats.set_cover import read_set_cover
+from distcover.formats.source import Source, extension
+from distcover.formats.stp import read_stp
+from distcover.formats.tabular import is_binary_table, read_tabular
+from distcover.formats.tntp import read_tntp
+from distcover.formats.tsplib import read_tsplib
+
+_HEAD_BYTES = 1 << 16
+
+
+@dataclass(frozen=True)
+class Format:
+    description: str
+    extensions: tuple[str, ...]
+    read: Callable[[Source], Fields]
+    #: A pattern that only the start of such a file matches.
+    signature: bytes | None = None
+
+
+FORMATS: dict[str, Format] = {
+    "table": Format(
+        "edges, points or a matrix, told apart by the header",
+        (".csv", ".tsv", ".txt", ".xlsx", ".parquet"),
+        read_tabular,
+    ),
+    "edges": Format(
+        "a table of edges: from, to and weights",
+        (".edges", ".edgelist"),
+        partial(read_tabular, kind="edges"),
+    ),
+    "points": Format(
+        "a table of points: x and y, or latitude and longitude",
+        (".xy",),
+        partial(read_tabular, kind="points"),
+    ),
+    "matrix": Format(
+        "a table of distances with named rows and columns",
+        (),
+        partial(read_tabular, kind="matrix"),
+    ),
+    "graphml": Format(
+        "GraphML, as OSMnx and NetworkX write it",
+        (".graphml", ".xml"),
+        read_graphml,
+        rb"\A\s*<(?:\?xml|graphml|!--|!doctype)",
+    ),
+    "node-link": Format("node-link JSON", (".json",), read_node_link, rb'\A\s*\{\s*"'),
+    "mtx": Format(
+        "MatrixMarket, sparse or dense", (".mtx",), read_matrix_market, rb"\A\s*%+ ?MatrixMarket"
+    ),
+    "stp": Format(
+        "SteinLib and PACE 2018, with terminals",
+        (".stp",),
+        read_stp,
+        rb"\A\s*33D32945|^[ \t]*section[ \t]+graph[ \t]*$",
+    ),
+    "tsplib": Format(
+        "TSPLIB, ATSP and CVRPLIB",
+        (".tsp", ".atsp", ".vrp", ".hcp"),
+        read_tsplib,
+        rb"^[ \t]*(?:dimension[ \t]*:[ \t]*\d+[ \t]*$|edge_weight_type\b|node_coord_section)",
+    ),
+    "dimacs": Format(
+        "DIMACS edges (p edge, p col) or arcs (p sp)",
+        (".gr", ".col", ".clq", ".dimacs"),
+        read_dimacs,
+        rb"\A(?:\s*+[c#%].*+)*+\s*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*$",
+    ),
+    "tntp": Format(
+        "TNTP road networks; a _node file gives coordinates",
+        (".tntp",),
+        read_tntp,
+        rb"^[ \t]*<NUMBER OF (?:NODES|ZONES)>",
+    ),
+    "gml": Format("GML", (".gml",), read_gml, rb"^[ \t]*graph\s*\["),
+    "movingai": Format("MovingAI grid maps", (".map",), read_movingai, rb"\A\s*type[ \t]+octile"),
+    "networkx-edges": Format(
+        "NetworkX edge lists with dictionaries of attributes",
+        (),
+        read_networkx_edges,
+        rb"\A(?:\s*+#.*+)*+\s*+[^{\n]+ \{(?:['\"].*)?\}[ \t]*$",
+    ),
+    "orlib-scp": Format(
+        "OR-Library set cover, as a directed tree cover from 'root'", (".scp",), read_set_cover
+    ),
+}
+# Other names that people try; a table's container is recognised by its content.
+_ALIASES = {
+    **{suffix[1:]: name for name, item in FORMATS.items() for suffix in item.extensions},
+    "edge-list": "edges", "matrixmarket": "mtx", "pace": "stp", "cvrplib": "tsplib",
+}
+
+
+def named_format(name: str) -> Format:
+    key = str(name).strip().lower()
+    if found := FORMATS.get(key) or FORMATS.get(_ALIASES.get(key, "")):
+        return found
+    raise InputError(f"there is no format {quote(name)}", suggest(name, FORMATS))
+
+
+def detect_format(source: Source) -> Format:
+    """The content decides where it can, and the extension otherwise."""
+    if is_binary_table(source):
+        return FORMATS["table"]
+    head = source.data[:_HEAD_BYTES]
+    if not head.strip() and not source.data.strip():
+        raise InputError("the file is empty", "Check that it was saved.")
+    for item in FORMATS.values():
+        if item.signature and re.search(item.signature, head, re.IGNORECASE | re.MULTILINE):
+            return item
+    suffix = extension(source.path)
+    if suffix != ".scp" and _looks_like_set_cover(head):
+        cause = "it starts like an OR-Library set cover instance"
+        raise InputError(cause, "Give --format orlib-scp, or --format edges.", place="line 1")
+    return next((item for item in FORMATS.values() if suffix in item.extensions), FORMATS["table"])
+
+
+def _looks_like_set_cover(head: bytes) -> bool:
+    return bool(re.match(rb"\s*+\d+ +\d+ *\n *(?:\d+ +){9}", head))

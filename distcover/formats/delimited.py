@@ -1,0 +1,187 @@
+"""Tables in text, with commas, semicolons, tabs, bars or spaces between the cells.
+
+A regular body goes through Arrow's CSV reader. Anything else is read line by line, which gives
+the same table or names the line at fault.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from distcover.adapters.numerals import is_number
+from distcover.adapters.reading import Reading
+from distcover.adapters.tables import Table
+from distcover.errors import InputError
+from distcover.formats.layout import SAMPLE_ROWS, Layout, Row, find_layout, known_header
+
+#: Stands for any run of white space.
+SPACE = " "
+DELIMITERS = ("\t", ";", "|", ",", SPACE)
+COMMENT_MARKS = ("#", "%", "//")
+
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+_EXCEL_HINT = re.compile(rb'"?sep=([,;|\t])"?[ \t]*\n', re.IGNORECASE)
+_BLOCK_BYTES = 1 << 22
+
+
+def read_delimited(data: bytes, reading: Reading) -> Table:
+    if hint := _EXCEL_HINT.match(data):
+        data, delimiter = data[hint.end() - 1 :], hint[1].decode()
+    else:
+        delimiter = _find_delimiter(data)
+    reading.doubts_points = delimiter == ";"
+    sample = list(islice(read_rows(data, delimiter), SAMPLE_ROWS))
+    layout = find_layout(sample, reading, remark=_remark(data, sample, delimiter))
+    _note_skipped_rows(data, delimiter, layout, reading)
+    regular = _read_regular(data, delimiter, layout) if len(sample) == SAMPLE_ROWS else None
+    return regular or layout.table_of_rows(list(read_rows(data, delimiter)))
+
+
+def read_rows(data: bytes, delimiter: str) -> Iterator[Row]:
+    """The rows that are neither blank nor comments."""
+    lines = enumerate(map(bytes.decode, io.BytesIO(data)), 1)
+    for number, line in lines:
+        if line.lstrip().startswith(COMMENT_MARKS):
+            continue
+        if delimiter != SPACE and '"' in line:
+            cells = _quoted_cells(line, lines, delimiter, number)
+        else:
+            cells = split_line(line, delimiter)
+        if any(cells):
+            yield Row(number, cells)
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """The trimmed cells of one line."""
+    if delimiter == SPACE:
+        if '"' not in line and "#" not in line:
+            return line.split()
+        words = []
+        for quoted, bare in _WORD.findall(line):
+            if bare == "#" or (bare.startswith("#") and len(words) > 1):
+                break
+            words.append(bare or quoted.replace('""', '"').strip())
+        return words
+    if '"' in line:
+        try:
+            return _quoted_cells(line, iter(()), delimiter, 0)
+        except InputError:
+            pass
+    return [cell.strip() for cell in line.split(delimiter)]
+
+
+def _quoted_cells(
+    line: str, following: Iterator[tuple[int, str]], delimiter: str, number: int
+) -> list[str]:
+    """The cells of a row with quotes, which may run on over the following lines."""
+    unclosed = InputError("a quote is never closed", "Close or remove it.", place=f"line {number}")
+
+    def lines() -> Iterator[str]:
+        yield line
+        for _, text in following:
+            yield text
+        raise unclosed
+
+    try:
+        cells = next(csv.reader(lines(), delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        raise unclosed from None
+    return [cell.strip() for cell in cells]
+
+
+def _find_delimiter(data: bytes) -> str:
+    texts = (line.decode() for line in io.BytesIO(data) if line.strip())
+    lines = list(islice((t for t in texts if not t.lstrip().startswith(COMMENT_MARKS)), 50))
+    splits = {mark: [split_line(line, mark) for line in lines] for mark in DELIMITERS}
+    if _is_spaced(splits[SPACE]):
+        return SPACE
+    for mark in DELIMITERS[:-1]:
+        if known_header([Row(*row) for row in enumerate(splits[mark], 1)]) is not None:
+            return mark
+    for mark in DELIMITERS[:-1]:
+        filled = [sum(map(bool, cells)) for cells in splits[mark] if any(cells)]
+        if 2 * sum(count > 1 for count in filled) >= max(1, len(filled)):
+            return mark
+    return SPACE
+
+
+def _is_spaced(rows: list[list[str]]) -> bool:
+    """Whether white space parts the cells, though tabs or decimal commas suggest otherwise."""
+    if len({len(words) for words in rows}) != 1 or len(rows[0]) < 2:
+        return False
+    body = rows[1:] or rows
+    if any(re.search("[,;|]", word) for words in rows for word in words[:2]):
+        return False
+    first = 2 if len(rows[0]) == 3 else 0
+    return all(is_number(word) for words in body for word in words[first:])
+
+
+def _remark(data: bytes, sample: list[Row], delimiter: str) -> Row | None:
+    if not sample or sample[0].line == 1:
+        return None
+    number = sample[0].line - 1
+    line = next(islice(io.BytesIO(data), number - 1, None)).decode()
+    return Row(number, split_line(line.lstrip("#%/ "), delimiter))
+
+
+def _note_skipped_rows(data: bytes, delimiter: str, layout: Layout, reading: Reading) -> None:
+    """A comment shaped like a row may be a node whose name starts with the comment's mark."""
+    if b"#" not in data and b"%" not in data:
+        return
+    for match in islice(re.finditer(rb"(?m)^[#%]\w.*", data), SAMPLE_ROWS):
+        if len(split_line(match[0].decode(), delimiter)) == layout.width:
+            line = data.count(b"\n", 0, match.start()) + 1
+            if not layout.header or line > layout.header.line:
+                mark = chr(match[0][0])
+                reading.note(f"line {line} is a comment; quote a name that starts with {mark}")
+                return
+
+
+def _read_regular(data: bytes, delimiter: str, layout: Layout) -> Table | None:
+    """The table, if every line of its body is one complete row."""
+    start, end = sum(map(len, islice(io.BytesIO(data), layout.start - 1))), len(data)
+    while end > start and data[end - 1] in b" \n":
+        end -= 1
+    if delimiter == SPACE and b"\t" in data:
+        data = data.replace(b"\t", b" ")
+    has_quotes = data.find(b'"', start) >= 0
+    if has_quotes and (data.find(b' "', start) >= 0 or data.count(b'"', start) % 2):
+        return None
+    names = [str(i) for i in range(layout.width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(data)[start:end]),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if has_quotes and len(table) != data.count(b"\n", start, end) + 1:
+        return None
+    if delimiter == SPACE and (data.find(b"#", start) >= 0 or any(map(_has_gap, table.columns))):
+        return None
+    if _may_hold_other_rows(table.column(0), layout, data, start):
+        return None
+    return layout.table(table.columns, range(layout.start, layout.start + len(table)))
+
+
+def _has_gap(cells: pa.Array) -> bool:
+    return bool(pc.min(pc.binary_length(cells)).as_py() == 0)
+
+
+def _may_hold_other_rows(first: pa.Array, layout: Layout, data: bytes, start: int) -> bool:
+    """Whether the first column shows a blank row, a comment or the header again."""
+    if data.find(b" ", start) >= 0 or not data.isascii():
+        first = pc.utf8_trim_whitespace(first)
+    marks = [mark for mark in COMMENT_MARKS if data.find(mark[0].encode(), start) >= 0]
+    tests = [pc.starts_with(first, mark) for mark in marks] + [pc.equal(first, layout.names[0])]
+    return _has_gap(first) or any(pc.any(test).as_py() for test in tests)

@@ -1,0 +1,88 @@
+"""Node-link JSON, as NetworkX and D3 write it."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from distcover.adapters.attributes import Network, network_fields
+from distcover.adapters.reading import Fields
+from distcover.errors import InputError
+from distcover.formats.source import Source
+from distcover.formats.text import line_at
+from distcover.limits import MAX_NESTING, check_nesting
+
+_SHAPE = 'Write {"nodes": [{"id": "a"}, ...], "edges": [{"source": "a", "target": "b"}, ...]}.'
+
+
+class _Numeral(str):
+    """A JSON number as it was written, since it may be a name."""
+
+
+def read_node_link(source: Source) -> Fields:
+    document = _parse(source.data)
+    if not isinstance(document, dict) or not {"edges", "links"} & document.keys():
+        raise InputError("there is no list of 'edges' or 'links'", _SHAPE)
+    nodes = _objects(document.get("nodes", []), "node")
+    edges = _objects(document.get("edges", document.get("links")), "edge")
+    network = Network(lambda i: f"node {i + 1}", lambda i: f"edge {i + 1}")
+    ends = [
+        (_name(edge, ("source", "from"), place), _name(edge, ("target", "to"), place))
+        for edge, place in zip(edges, map(network.edge_place, range(len(edges))), strict=True)
+    ]
+    ids = [_name(node, ("id", "name"), network.node_place(i)) for i, node in enumerate(nodes)]
+    mentioned = dict.fromkeys(end for pair in ends for end in pair)
+    if ids and ends and mentioned.keys().isdisjoint(ids) and _are_places(list(mentioned), len(ids)):
+        source.reading.note("the links name their nodes by position in the list, from 0")
+        ends = [(ids[int(tail)], ids[int(head)]) for tail, head in ends]
+    network.ids = [str(name) for name in ids or mentioned]
+    network.ends = [(str(tail), str(head)) for tail, head in ends]
+    network.nodes, network.edges = list(nodes), list(edges)
+    if isinstance(document.get("graph"), dict):
+        network.crs = document["graph"].get("crs")
+    directed = document.get("directed")
+    if not isinstance(directed, bool | None):
+        raise InputError("'directed' is neither true nor false", "Write one of them, unquoted.")
+    return network_fields(network, source.reading) | {"directed": directed}
+
+
+def _parse(data: bytes) -> Any:
+    _check_depth(data)
+    try:
+        return json.loads(data, parse_int=_Numeral, parse_float=_Numeral, parse_constant=_Numeral)
+    except json.JSONDecodeError as error:
+        cause, fix = f"the JSON is broken: {error.msg}", "Correct it, or save the file again."
+        raise InputError(cause, fix, place=f"line {error.lineno}") from None
+
+
+def _check_depth(data: bytes) -> None:
+    bare = re.sub(rb'"(?:[^"\\\n]|\\.)*+"?', b"", data)
+    codes = np.frombuffer(bare, np.uint8)
+    brackets = np.flatnonzero(np.isin(codes, list(b"[]{}")))
+    depths = np.cumsum(np.where(np.isin(codes[brackets], list(b"[{")), 1, -1))
+    for deep in np.flatnonzero(depths > MAX_NESTING)[:1]:
+        check_nesting(int(depths[deep]), line_at(bare, int(brackets[deep])))
+
+
+def _objects(items: Any, what: str) -> list[dict[str, Any]]:
+    if not isinstance(items, list):
+        raise InputError(f"the {what}s are not a list", _SHAPE)
+    for number, item in enumerate(items, 1):
+        if not isinstance(item, dict):
+            raise InputError("it is not an object", _SHAPE, place=f"{what} {number}")
+    return items
+
+
+def _name(item: dict[str, Any], keys: tuple[str, str], place: str) -> str:
+    value = item.pop(keys[0] if keys[0] in item else keys[1], None)
+    if isinstance(value, list) and all(isinstance(part, str) for part in value):
+        value = f"({', '.join(value)})"  # NetworkX writes a tuple as a list.
+    if not isinstance(value, str) or not value or re.search("[\ud800-\udfff]", value):
+        raise InputError(f"it has no valid '{keys[0]}'", _SHAPE, place=place)
+    return value
+
+
+def _are_places(names: list[str], n: int) -> bool:
+    numerals = (isinstance(name, _Numeral) and re.fullmatch(r"\d{1,9}", name) for name in names)
+    return all(numerals) and max(map(int, names)) < n

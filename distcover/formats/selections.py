@@ -1,0 +1,123 @@
+"""Files that name nodes or edges of a graph: terminals and required edges."""
+
+import io
+from collections.abc import Hashable
+from pathlib import Path
+
+import numpy as np
+
+from distcover.adapters import headers
+from distcover.adapters.tables import end_columns
+from distcover.arrays import Ints, ints
+from distcover.errors import InputError
+from distcover.formats.delimited import COMMENT_MARKS, DELIMITERS, read_rows, split_line
+from distcover.formats.layout import Row
+from distcover.formats.source import Source
+from distcover.formats.tabular import all_rows, is_binary_table, read_table
+from distcover.graph import Graph
+
+_TITLE_ROWS = 20
+
+
+def read_terminals(path: Path, graph: Graph) -> list[Hashable]:
+    """Names in a list, on one line or many, or in a table's column headed `id`, `node` or so."""
+    try:
+        rows = _terminal_rows(Source(path), graph)
+        nodes = [_node(graph, name, "terminal", f"line {n}") for n, row in rows for name in row]
+        if not nodes:
+            raise InputError("it names no terminals", "Write one node's name per line.")
+    except InputError as error:
+        raise error.within(path) from None
+    return graph.labels(ints(nodes))
+
+
+def read_required(path: Path, graph: Graph, directed: bool) -> list[tuple[Hashable, Hashable]]:
+    """The pairs of an edge list, each checked against the graph. Other columns are ignored."""
+    try:
+        tails, heads = _required_ends(Source(path), graph, directed)
+    except InputError as error:
+        raise error.within(path) from None
+    return list(zip(graph.labels(tails), graph.labels(heads), strict=True))
+
+
+def _required_ends(source: Source, graph: Graph, directed: bool) -> tuple[Ints, Ints]:
+    table = read_table(source)
+    if not len(table):
+        return ints([]), ints([])
+    place = table.columns[0].place
+    if len(table.columns) < 2:
+        raise InputError("an edge needs two nodes", "Write each edge as: a,b", place=place(0))
+    pairs = zip(*(column.texts() for column in end_columns(table, source.reading)), strict=True)
+    nodes = [[_node(graph, end, "node", place(i)) for end in pair] for i, pair in enumerate(pairs)]
+    tails, heads = ints(nodes).T
+    for row in np.flatnonzero(graph.find_edges(tails, heads, directed) < 0)[:1]:
+        reverse = graph.find_edges(heads[[row]], tails[[row]], directed)[0] >= 0
+        cause = f"required {graph.describe_pair(tails[row], heads[row])} is not in the graph"
+        fix = "Only the opposite arc is: swap its ends." if reverse else "Correct or remove it."
+        raise InputError(cause, fix, place=place(row))
+    return tails, heads
+
+
+def _node(graph: Graph, name: str, role: str, place: str) -> int:
+    if not name:
+        raise InputError(f"a {role} is missing", "Name it, or remove the row.", place=place)
+    try:
+        return graph.node(name, role)
+    except InputError as error:
+        raise error.within(None, place) from None
+
+
+def _terminal_rows(source: Source, graph: Graph) -> list[Row]:
+    if is_binary_table(source):
+        rows = all_rows(source)
+        column = _named_column(rows, graph)
+        return [Row(n, list(filter(None, row))) for n, row in rows] if column is None else column
+    lines = [
+        (number, line)
+        for number, line in enumerate((raw.decode().strip() for raw in io.BytesIO(source.data)), 1)
+        if graph.has_node(line) or (line and not line.lower().startswith((*COMMENT_MARKS, "sep=")))
+    ]
+    for mark in DELIMITERS:
+        top = [Row(number, split_line(line, mark)) for number, line in lines[:_TITLE_ROWS]]
+        found = _header(top, graph)
+        if found and sum(map(bool, found[0].cells)) > 1 and _fits(found[0], top):
+            return _named_column(list(read_rows(source.data, mark)), graph) or []
+    rows = [Row(number, _names_on(line, graph)) for number, line in lines]
+    found = _header(rows, graph)
+    return [row for row in rows if not found or row.line > found[0].line]
+
+
+def _fits(header: Row, rows: list[Row]) -> bool:
+    """Whether the next row has as many cells, so that the header is not a title's words."""
+    below = [row for row in rows if row.line > header.line]
+    return not below or len(below[0].cells) == len(header.cells)
+
+
+def _header(rows: list[Row], graph: Graph) -> tuple[Row, int] | None:
+    """The last row above the first node that heads a column of names, and that column."""
+    found = None
+    for row in rows[:_TITLE_ROWS]:
+        if any(map(graph.has_node, row.cells)):
+            break
+        if (column := headers.name_column(row.cells)) is not None:
+            found = row, column
+    return found
+
+
+def _named_column(rows: list[Row], graph: Graph) -> list[Row] | None:
+    if (found := _header(rows, graph)) is None:
+        return None
+    header, i = found
+    return [Row(line, cells[i : i + 1] or [""]) for line, cells in rows if line > header.line]
+
+
+def _names_on(line: str, graph: Graph) -> list[str]:
+    """The names on a line, split only as far as the graph needs: a name may hold a space."""
+    if graph.has_node(line):
+        return [line]
+    splits = [list(filter(None, split_line(line, mark))) for mark in DELIMITERS]
+    for names in splits:
+        if all(map(graph.has_node, names)):
+            return names
+    partly = (names for names in splits if any(map(graph.has_node, names)))
+    return next(partly, min(splits[:-1], key=lambda names: len(names[0])))

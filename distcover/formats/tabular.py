@@ -1,0 +1,147 @@
+"""Tables in any container: delimited text, an Excel workbook or a Parquet file."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import pyarrow as pa
+
+from distcover.adapters import headers
+from distcover.adapters.numbering import as_text
+from distcover.adapters.objects import arrow_table
+from distcover.adapters.reading import Fields, Reading
+from distcover.adapters.tables import Table, table_fields
+from distcover.errors import InputError, quote
+from distcover.formats.delimited import read_delimited
+from distcover.formats.layout import SAMPLE_ROWS, Row, find_layout
+from distcover.formats.source import Source, extension
+from distcover.limits import MAX_BYTES, check_size, check_unpacked
+
+_ZIP, _PARQUET, _OLD_EXCEL = b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"
+_MAX_SHEET_CELLS = 50_000_000
+_MAX_SHEET_ROWS = 1 << 20
+
+
+def is_binary_table(source: Source) -> bool:
+    return source.raw.startswith((_ZIP, _OLD_EXCEL)) or _is_parquet(source)
+
+
+def read_tabular(source: Source, kind: str | None = None) -> Fields:
+    return table_fields(read_table(source), source.reading, kind)
+
+
+def read_table(source: Source) -> Table:
+    if _is_parquet(source):
+        return _parquet_table(source.raw)
+    if is_binary_table(source):
+        rows = sheet_rows(source)
+        return find_layout(rows[:SAMPLE_ROWS], source.reading, "row").table_of_rows(rows)
+    return read_delimited(source.data, source.reading)
+
+
+def all_rows(source: Source) -> list[Row]:
+    """The rows of a workbook or a Parquet file, with the header among them."""
+    if not _is_parquet(source):
+        return sheet_rows(source)
+    table = _parquet_table(source.raw)
+    cells = zip(*(column.texts() for column in table.columns), strict=True)
+    return [Row(0, table.names), *(Row(i, list(row)) for i, row in enumerate(cells, 1))]
+
+
+def _is_parquet(source: Source) -> bool:
+    raw = source.raw
+    return raw.startswith(_PARQUET) and (raw.endswith(_PARQUET) or extension(source.path) != ".csv")
+
+
+def _parquet_table(raw: bytes) -> Table:
+    import pyarrow.parquet
+
+    try:
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(raw))
+        groups = map(file.metadata.row_group, range(file.num_row_groups))
+        check_size(edges=file.metadata.num_rows)
+        check_unpacked(sum(group.total_byte_size for group in groups), MAX_BYTES)
+        content = file.read()
+        content.validate(full=True)
+        table = arrow_table(content, lambda row: f"row {row + 1}")
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError):
+        raise InputError("the Parquet file is damaged or cut short", "Save it again.") from None
+    # Names in a file are text, whatever their stored type.
+    names = headers.end_columns(table.names) or ()
+    if not names:
+        names = (headers.name_column(table.names) or 0,) if _has_points(table) else (0, 1)
+    columns = [
+        replace(column, cells=as_text(column.cells))
+        if i in names or not _is_plain(column)
+        else column
+        for i, column in enumerate(table.columns)
+    ]
+    return replace(table, columns=columns)
+
+
+def _has_points(table: Table) -> bool:
+    return headers.axis_columns(table.names) is not None
+
+
+def _is_plain(column: Any) -> bool:
+    return not pa.types.is_temporal(column.cells.type)
+
+
+def sheet_rows(source: Source) -> list[Row]:
+    """The rows of a workbook's first sheet that has any. Formulas give their saved values."""
+    if source.raw.startswith(_OLD_EXCEL):
+        raise InputError("it is an old or encrypted Excel file", "Save it as xlsx or CSV.")
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.raw)) as archive:
+            check_unpacked(sum(item.file_size for item in archive.infolist()), len(source.raw))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
+            return _first_sheet(source.raw, source.reading)
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # openpyxl passes on whatever a damaged part raises.
+        cause = "it is not a readable xlsx workbook"
+        raise InputError(cause, "Save it again as xlsx or CSV; unpack a zip archive.") from None
+
+
+def _first_sheet(raw: bytes, reading: Reading) -> list[Row]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
+    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    for sheet in sheets:
+        if rows := list(_rows(sheet)):
+            if len(sheets) > 1:
+                reading.note(f"only the sheet {quote(sheet.title)} is read")
+            width = max(len(row.cells) for row in rows[:SAMPLE_ROWS])
+            for row in rows[:SAMPLE_ROWS]:
+                row.cells.extend([""] * (width - len(row.cells)))
+            return rows
+    return []
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # The stated size is often wrong.
+    seen = 0
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        seen += len(row)
+        if seen > _MAX_SHEET_CELLS or number > _MAX_SHEET_ROWS:
+            cause = f"the sheet is past the limit of {_MAX_SHEET_CELLS:,} cells or Excel's rows"
+            raise InputError(cause, "Save it as CSV.", place=f"row {number}")
+        cells = [_cell_text(cell) for cell in row]
+        if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
+            yield Row(number, cells)
+
+
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    if type(value) is int and set(cell.number_format) == {"0"}:
+        return str(value).zfill(len(cell.number_format))  # 7 shown as 007.
+    return "" if value is None else str(value).strip()

@@ -1,0 +1,157 @@
+"""The one place where files are opened, unpacked and decoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from distcover.errors import InputError, quote, suggest
+from distcover.limits import MAX_BYTES, check_unpacked
+
+PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
+
+_PIECE = 1 << 24
+_PACKERS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY&SY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,99}?encoding=["']([\w.-]+)""")
+_USUAL_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "latin-1", "shift_jis", "gbk")
+
+
+def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
+    """A file's text with `\\n` line ends, however it was packed and encoded."""
+    try:
+        return to_utf8(read_bytes(Path(path)), encoding).decode()
+    except InputError as error:
+        raise error.within(path) from None
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's content, unpacked."""
+    try:
+        with path.open("rb") as file:
+            size = path.stat().st_size
+            check_unpacked(size, MAX_BYTES)
+            # A pipe or a device reports no size, and may never end.
+            data = file.read() if size else _drain(file, MAX_BYTES)
+    except FileNotFoundError:
+        raise InputError("there is no such file", _nearest_file(path)) from None
+    except IsADirectoryError:
+        raise InputError("it is a folder", "Name a file in it.") from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"it cannot be read ({reason})", "Check the path.") from None
+    for magic, unpack in _PACKERS.items():
+        if data.startswith(magic):
+            try:
+                return _drain(unpack(io.BytesIO(data)), len(data))
+            except (OSError, EOFError, zlib.error, lzma.LZMAError):
+                cause = "the packed file is damaged or cut short"
+                raise InputError(cause, "Pack or download it again.") from None
+    return data
+
+
+def _drain(stream: Any, packed: int) -> bytes:
+    content = io.BytesIO()
+    while piece := stream.read(_PIECE):
+        check_unpacked(content.tell() + len(piece), packed)
+        content.write(piece)
+    return content.getvalue()
+
+
+def _nearest_file(path: Path) -> str:
+    with suppress(OSError):
+        hint = suggest(path.name, (item.name for item in path.parent.iterdir()))
+        if hint.startswith("Did"):
+            return hint
+    return "Check the path."
+
+
+def to_utf8(
+    data: bytes, encoding: str | None = None, note: Callable[[str], None] | None = None
+) -> bytes:
+    """Valid UTF-8 with `\\n` line ends and no byte-order mark."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if data.startswith(codecs.BOM_UTF8):
+        marked = "utf-8"
+    if chosen := marked or encoding or _unmarked_utf16(data):
+        data = _recoded(data, chosen)
+    elif not data.isascii() and not _is_utf8(data):
+        data = _recoded_legacy(data, note)
+    if b"\xef" in data:
+        # Files joined end to end have a mark at the start of each.
+        data = data.replace(codecs.BOM_UTF8, b"")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.rstrip(b"\0\x1a")
+    if b"\0" in data:
+        fix = "Save it as CSV or xlsx, or unpack it first."
+        raise InputError("it is not a text file", fix, place=line_at(data, data.index(b"\0")))
+    return data
+
+
+def line_at(data: bytes, offset: int) -> str:
+    line = data.count(b"\n", 0, offset) + 1
+    return f"line {line}"
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    head = data[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) <= len(head) // 4 or min(even, odd) > len(head) // 40:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _recoded_legacy(data: bytes, note: Callable[[str], None] | None) -> bytes:
+    declared = _DECLARED.match(data)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return _recoded(data, declared[1].decode())
+    if note:
+        note("the file is not UTF-8, so it is read as Windows-1252; --encoding names another")
+    try:
+        return data.decode("cp1252").encode()
+    except UnicodeDecodeError:
+        # Five bytes have no letter there; Latin-1 keeps names with them apart.
+        return data.decode("latin-1").encode()
+
+
+def _recoded(data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except UnicodeError as error:
+        raise InputError(
+            f"it is not valid {encoding}",
+            "Save it as UTF-8, or name its encoding with --encoding.",
+            place=line_at(data, getattr(error, "start", 0)),
+        ) from None
+    except (LookupError, ValueError):
+        cause = f"there is no encoding {quote(encoding)}"
+        raise InputError(cause, suggest(encoding, _USUAL_ENCODINGS)) from None
