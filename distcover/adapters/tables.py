@@ -100,7 +100,7 @@ def _edge_list(table: Table, reading: Reading) -> Fields:
     if not table.header and len(others) == 1 and _meant_as_numbers(others[0]):
         others = [replace(others[0], name=WEIGHT)]
     names, (tails, heads) = number_nodes(ends)
-    fields = {"names": names, "tails": tails, "heads": heads, "directed": None}
+    fields: Fields = {"names": names, "tails": tails, "heads": heads, "directed": None}
     keys = [headers.plain(column.name) for column in others]
     for wanted, geographic in _END_AXES:
         if set(wanted) <= set(keys):

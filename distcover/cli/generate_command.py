@@ -8,7 +8,8 @@ import typer
 
 from distcover.cli.console import out as stdout
 from distcover.cli.console import printable
-from distcover.errors import InputError, quote
+from distcover.cli.solve_command import parse_options
+from distcover.errors import InputError
 
 
 def command(
@@ -32,13 +33,9 @@ def command(
     from distcover.generators import generate
 
     checked_extension(out, WRITERS)
-    options = {}
-    for item in option or []:
-        key, equals, value = item.partition("=")
-        if not equals or key in ("family", "n", "seed"):
-            fix = "Write KEY=VALUE, such as degree=6; --n and --seed are flags."
-            raise InputError(f"option {quote(item)} is not understood", fix)
-        options[key] = value
+    options = parse_options(option or [])
+    for key in options.keys() & {"family", "n", "seed"}:
+        raise InputError(f"{key} is not an option", "Write: generate FAMILY --n N --seed N.")
     graph = generate(family, n, seed, **options)
     for note in (*graph.notes, *write_graph(graph, out)):
         logging.getLogger("distcover").info(note)

@@ -103,7 +103,10 @@ FORMATS: dict[str, Format] = {
 # Other names that people try; a table's container is recognised by its content.
 _ALIASES = {
     **{suffix[1:]: name for name, item in FORMATS.items() for suffix in item.extensions},
-    "edge-list": "edges", "matrixmarket": "mtx", "pace": "stp", "cvrplib": "tsplib",
+    "edge-list": "edges",
+    "matrixmarket": "mtx",
+    "pace": "stp",
+    "cvrplib": "tsplib",
 }
 
 

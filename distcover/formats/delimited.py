@@ -62,7 +62,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
     if delimiter == SPACE:
         if '"' not in line and "#" not in line:
             return line.split()
-        words = []
+        words: list[str] = []
         for quoted, bare in _WORD.findall(line):
             if bare == "#" or (bare.startswith("#") and len(words) > 1):
                 break

@@ -3,7 +3,7 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -71,25 +71,20 @@ def _parquet_table(raw: bytes) -> Table:
         raise
     except (pa.ArrowException, OSError, ValueError):
         raise InputError("the Parquet file is damaged or cut short", "Save it again.") from None
-    # Names in a file are text, whatever their stored type.
-    names = headers.end_columns(table.names) or ()
-    if not names:
-        names = (headers.name_column(table.names) or 0,) if _has_points(table) else (0, 1)
+    return _with_text_names(table)
+
+
+def _with_text_names(table: Table) -> Table:
+    """Names in a file are text, whatever their stored type."""
+    places: Sequence[int] | None = headers.end_columns(table.names)
+    if places is None:
+        has_points = headers.axis_columns(table.names) is not None
+        places = [headers.name_column(table.names) or 0] if has_points else [0, 1]
     columns = [
-        replace(column, cells=as_text(column.cells))
-        if i in names or not _is_plain(column)
-        else column
+        replace(column, cells=as_text(column.cells)) if i in places else column
         for i, column in enumerate(table.columns)
     ]
     return replace(table, columns=columns)
-
-
-def _has_points(table: Table) -> bool:
-    return headers.axis_columns(table.names) is not None
-
-
-def _is_plain(column: Any) -> bool:
-    return not pa.types.is_temporal(column.cells.type)
 
 
 def sheet_rows(source: Source) -> list[Row]:

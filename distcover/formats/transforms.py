@@ -51,7 +51,7 @@ def _sparsified(graph: Graph, neighbours: int | None) -> Graph:
 
 
 def sparse_edges(metric: Metric, neighbours: int | None) -> tuple[Ints, int]:
-    """The numbers of the Delaunay or nearest-neighbour edges, and how many were added to connect."""
+    """The Delaunay or nearest-neighbour edges, and how many more it took to connect them."""
     from distcover.kernels.points import nearest_edges
 
     if neighbours is None:

@@ -42,7 +42,9 @@ def _table(graph: Graph) -> Any:
 
 
 def _rows(table: Any, file: Any, delimiter: str) -> None:
-    options = pyarrow.csv.WriteOptions(False, delimiter=delimiter, quoting_style="none")
+    options = pyarrow.csv.WriteOptions(
+        include_header=False, delimiter=delimiter, quoting_style="none"
+    )
     pyarrow.csv.write_csv(table, file, options)
 
 
