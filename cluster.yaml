@@ -1,0 +1,62 @@
+# A cluster on AWS for Ray's launcher: one small head, and workers that come and go with the load.
+# From a checkout, after `make setup`:
+#
+#   ray get-auth-token --generate
+#   ray up cluster.yaml
+#   ray dashboard cluster.yaml          # a tunnel to the head, at http://127.0.0.1:8265
+#   distcover submit JOB.yaml --address http://127.0.0.1:8265 --out s3://BUCKET/FOLDER
+#   ray down cluster.yaml
+#
+# This file is checked against Ray's schema. It has not been launched; see docs/clusters.md.
+cluster_name: distcover
+auth_mode: token
+max_workers: 8
+upscaling_speed: 2.0
+idle_timeout_minutes: 5
+
+provider:
+  type: aws
+  region: us-east-1
+  cache_stopped_nodes: false
+
+auth:
+  ssh_user: ubuntu
+
+head_node_type: head
+available_node_types:
+  head:
+    # The head plans, reads the instances and writes the results. It takes no runs.
+    resources: {CPU: 0}
+    node_config:
+      InstanceType: m6i.xlarge
+      BlockDeviceMappings:
+        - DeviceName: /dev/sda1
+          Ebs: {VolumeSize: 150}
+  workers:
+    min_workers: 0
+    max_workers: 8
+    resources: {}
+    node_config:
+      InstanceType: c6i.8xlarge
+      # Runs lost with a node are retried, so spot instances will do.
+      InstanceMarketOptions: {MarketType: spot}
+
+# Nodes need only distcover's dependencies, since each submission brings its code.
+file_mounts:
+  ~/distcover/pyproject.toml: ./pyproject.toml
+
+setup_commands:
+  - test -x ~/tools/bin/uv || (python3 -m pip install --target ~/tools uv)
+  - test -d ~/venv || ~/tools/bin/uv venv --python 3.11 ~/venv
+  - ~/tools/bin/uv pip install --python ~/venv -r ~/distcover/pyproject.toml boto3
+  - grep -q venv/bin/activate ~/.bashrc || echo 'source ~/venv/bin/activate' >> ~/.bashrc
+
+head_start_ray_commands:
+  - ray stop
+  - >-
+    ulimit -n 65536; ray start --head --port=6379 --dashboard-host=127.0.0.1
+    --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
+
+worker_start_ray_commands:
+  - ray stop
+  - ulimit -n 65536; ray start --address=$RAY_HEAD_IP:6379

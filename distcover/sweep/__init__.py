@@ -1,0 +1,37 @@
+"""Sweeps: job files, plans, scheduling on Ray and submission. Nothing else imports Ray."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from distcover.results import Results
+
+
+def sweep(
+    job: str | PathLike[str] | Mapping[str, Any],
+    *,
+    out: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    dry_run: bool = False,
+    retry_failed: bool = False,
+    fail_fast: bool = False,
+) -> "Results":
+    """Do those runs of a job that its result set lacks, and return the result set.
+
+    `job` is a job file, or a mapping of the same form with paths relative to the working folder.
+    `out` is a folder or an object store's URI, by default `results/<name>`. The runs go to a local
+    Ray with `workers` cores (by default all; 0 stays in this process), to the cluster at
+    `address`, or to the Ray that this process has initialised. A failed run is a row, not an
+    exception. `dry_run` prints the plan and writes nothing.
+    """
+    from distcover.sweep.job import load_job
+    from distcover.sweep.session import Session
+
+    session = Session(load_job(job), out, workers, address, retry_failed, fail_fast)
+    if dry_run:
+        print(session.preview())
+    else:
+        session.run()
+    return session.results

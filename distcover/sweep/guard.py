@@ -1,0 +1,152 @@
+"""Hard limits on the work in a worker, and the note that says why a worker died.
+
+Ray reports only that a worker is gone. So each task keeps a note on its node, where Python's fault
+handler writes the cause of a crash or of a hard kill. That handler needs no interpreter lock, so
+it also stops a loop in compiled code.
+"""
+
+import faulthandler
+import math
+import os
+import re
+import resource
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from distcover import clock
+from distcover.clock import Deadline
+from distcover.errors import DistcoverError
+
+#: How often work is tried when its worker or node is lost for no cause of its own.
+MAX_ATTEMPTS = 3
+
+_LONGEST_TIMER = 1e8
+_FRAME = re.compile(r'File "(.*)", line (\d+) in (.*)')
+
+
+class WorkerDiedError(DistcoverError):
+    """A worker died of its work, or was lost too often. `status` is that of the run's row."""
+
+    def __init__(self, status: str, message: str) -> None:
+        super().__init__(status, message)
+        self.status, self.message = status, message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True)
+class Limits:
+    #: When the worker is killed.
+    kill: Deadline
+    #: The bytes that the work may allocate.
+    memory: int | None = None
+
+
+@dataclass(frozen=True)
+class Death:
+    """What a dead worker's note says."""
+
+    #: The work in progress, as given to `Guard.watching`.
+    label: str
+    #: None if the worker was killed from outside.
+    error: WorkerDiedError | None
+
+
+class Guard:
+    """Watches the work of one task."""
+
+    def __init__(self, note: Path) -> None:
+        self._note = note
+        self._limits = Limits(Deadline())
+        self._room = 0
+        self._ceiling: int | None = None
+        self._usual = resource.getrlimit(resource.RLIMIT_DATA)
+
+    def __enter__(self) -> "Guard":
+        self._file = os.open(self._note, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+        faulthandler.enable(self._file, all_threads=False)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        faulthandler.enable(2, all_threads=False)
+        os.close(self._file)
+        self._note.unlink(missing_ok=True)
+
+    @contextmanager
+    def watching(self, label: str, limits: Limits) -> Iterator[None]:
+        os.write(self._file, f"\n> {label}\n".encode())
+        self._limits, self._room = limits, limits.memory or 0
+        clock.pause_listeners.append(self._on_pause)
+        try:
+            self._arm()
+            yield
+        finally:
+            self._disarm()
+            clock.pause_listeners.remove(self._on_pause)
+
+    def _on_pause(self, paused: bool) -> None:
+        """Compiling counts against neither limit."""
+        if paused:
+            self._disarm()
+        else:
+            self._arm()
+
+    def _arm(self) -> None:
+        if math.isfinite(remaining := self._limits.kill.remaining):
+            seconds = min(max(remaining, 0.001), _LONGEST_TIMER)
+            faulthandler.dump_traceback_later(seconds, exit=True, file=self._file)
+        if self._limits.memory is not None and sys.platform == "linux":
+            self._ceiling = _data_size() + self._room
+            hard = self._usual[1]
+            soft = self._ceiling if hard == resource.RLIM_INFINITY else min(self._ceiling, hard)
+            resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
+
+    def _disarm(self) -> None:
+        if self._ceiling is not None:
+            resource.setrlimit(resource.RLIMIT_DATA, self._usual)
+            self._room, self._ceiling = self._ceiling - _data_size(), None
+        faulthandler.cancel_dump_traceback_later()
+
+
+def note_path(node: str, token: str) -> Path:
+    return Path(tempfile.gettempdir(), f"distcover-{node[:16]}-{token}.note")
+
+
+def read_note(path: Path) -> Death | None:
+    """Read and remove a dead worker's note, if it is on this node."""
+    try:
+        text = path.read_text(errors="replace")
+    except OSError:
+        return None
+    with suppress(OSError):
+        path.unlink()
+    label, _, report = text.rpartition("\n> ")[2].partition("\n")
+    if report.startswith("Timeout"):
+        # The main thread's stack comes last.
+        place = _innermost(report.rpartition("Thread 0x")[2])
+        message = f"killed for running past its time limit{place}"
+        return Death(label, WorkerDiedError("timeout", message))
+    if crash := re.search(r"Fatal Python error: (.*)", report):
+        message = f"the worker crashed: {crash[1]}{_innermost(report)}"
+        return Death(label, WorkerDiedError("error", message))
+    return Death(label, None)
+
+
+def _innermost(stack: str) -> str:
+    """The innermost frame outside Python's own library."""
+    library = os.path.dirname(os.__file__)
+    for file, line, function in _FRAME.findall(stack):
+        if not file.startswith(library) or "site-packages" in file:
+            return f" ({os.path.basename(file)}, line {line}, in {function})"
+    return ""
+
+
+def _data_size() -> int:
+    """The bytes that count against RLIMIT_DATA, and the stack."""
+    with open("/proc/self/statm", "rb") as file:
+        return int(file.read().split()[5]) * resource.getpagesize()

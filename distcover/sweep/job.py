@@ -1,0 +1,306 @@
+"""A job file, checked and resolved: absolute paths, typed values and no defaults left open."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from distcover.algorithms import find_algorithm
+from distcover.errors import InputError, quote, suggest
+from distcover.formats import READ_OPTIONS
+from distcover.formats.text import read_text
+from distcover.plugins import is_plugin, take_snapshot
+from distcover.problems import PROBLEMS, MinMaxCover, problem_class
+from distcover.sweep import values
+from distcover.sweep.document import Node, from_python, parse
+from distcover.sweep.options import options_by_algorithm
+from distcover.sweep.values import MAX_RUNS, PARAMETERS, Grid, grid_size, located
+
+GRACE_SECONDS = 5.0
+MAX_JOB_BYTES = 20_000_000
+
+_INHERITED = ("seeds", "time_limit", "memory_limit", "grace")
+_JOB_KEYS = ("name", "instances", "runs", *_INHERITED)
+_RUN_KEYS = (
+    "problem",
+    "algorithms",
+    "options",
+    "instances",
+    *_INHERITED,
+    *PARAMETERS,
+    *READ_OPTIONS,
+)
+_INSTANCE_KEYS = ("name", "reference", *PARAMETERS, *READ_OPTIONS)
+_EXAMPLE = "A job needs `instances: [town.csv]` and `runs: [{problem: tree-cover}]`."
+
+
+@dataclass(frozen=True, slots=True)
+class Instance:
+    name: str
+    path: str | None
+    #: The arguments of `generate`.
+    generate: dict[str, Any] | None
+    read: Grid
+    parameters: Grid
+    #: The best known value, by problem; the key "" serves them all.
+    reference: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One algorithm with one set of options."""
+
+    name: str
+    #: A plug-in's file, or its module and the folder that holds it unless it is installed.
+    source: str | None
+    folder: str | None
+    options: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One item of `runs`."""
+
+    problem: str
+    #: None for the job's own.
+    instances: list[Instance] | None
+    read: Grid
+    parameters: Grid
+    algorithms: list[Choice]
+    seeds: list[int]
+    time_limits: list[float | None]
+    memory_limit: int | None
+    grace: float
+
+    def read_for(self, instance: Instance) -> Grid:
+        return self.read | instance.read
+
+    def parameters_for(self, instance: Instance) -> Grid:
+        """The instance's own parameters win, where the problem takes them."""
+        taken = PROBLEMS[self.problem].parameter_names
+        return self.parameters | {
+            key: own for key, own in instance.parameters.items() if key in taken
+        }
+
+    def size_for(self, instance: Instance) -> int:
+        cases = grid_size(self.read_for(instance)) * grid_size(self.parameters_for(instance))
+        return cases * len(self.algorithms) * len(self.seeds) * len(self.time_limits)
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    file: str | None
+    instances: list[Instance]
+    entries: list[Entry]
+
+    def pairs(self) -> Iterator[tuple[Entry, Instance]]:
+        for entry in self.entries:
+            for instance in self.instances if entry.instances is None else entry.instances:
+                yield entry, instance
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> "Job":
+        """The inverse of `dataclasses.asdict`."""
+
+        def entry(item: dict[str, Any]) -> Entry:
+            own = item["instances"] and [Instance(**one) for one in item["instances"]]
+            choices = [Choice(**choice) for choice in item["algorithms"]]
+            return replace(Entry(**item), instances=own, algorithms=choices)
+
+        instances = [Instance(**item) for item in fields["instances"]]
+        return cls(fields["name"], fields["file"], instances, list(map(entry, fields["entries"])))
+
+
+def load_job(job: str | PathLike[str] | Mapping[str, Any]) -> Job:
+    """Raises `InputError` with the file and the line of the first fault."""
+    if isinstance(job, Mapping):
+        return _job(from_python(job), None)
+    if not isinstance(job, str | PathLike):
+        raise InputError(f"a job cannot be a {type(job).__name__}", "Give a path or a mapping.")
+    try:
+        text = read_text(job)
+        if len(text) > MAX_JOB_BYTES:
+            raise InputError("it is over 20 MB", "Is it a job file? Use patterns such as *.csv.")
+        return _job(parse(text), Path(job).absolute())
+    except InputError as error:
+        raise error.within(job) from None
+
+
+def _job(document: Node, file: Path | None) -> Job:
+    base = file.parent if file else Path.cwd()
+    if not isinstance(document.value, dict):
+        raise document.error("this is no job", _EXAMPLE)
+    # Keys that start with x- only hold anchors.
+    own = {key: node for key, node in document.value.items() if not key.startswith("x-")}
+    fields = _given(Node(own).mapping("the job", _JOB_KEYS))
+    if "runs" not in fields:
+        raise document.error("the job has no runs", _EXAMPLE)
+    instances = _instances(fields["instances"], base) if "instances" in fields else []
+    entries: list[Entry] = []
+    size = 0
+    for node in values.alternatives(fields["runs"], "runs"):
+        entries.append(entry := _entry(node, fields, base))
+        if not (chosen := entry.instances or instances):
+            raise node.error("this run has no instances", _EXAMPLE)
+        for instance in chosen:
+            _check_parameters(node, entry, instance)
+            if (size := size + entry.size_for(instance)) > MAX_RUNS:
+                raise values.too_many(node, "runs")
+    name = _name(fields["name"]) if "name" in fields else file.stem if file else "sweep"
+    return Job(name, str(file) if file else None, instances, entries)
+
+
+def _given(fields: dict[str, Node]) -> dict[str, Node]:
+    return {key: node for key, node in fields.items() if not node.is_null}
+
+
+def _name(node: Node) -> str:
+    name = node.text("name")
+    if name in (".", "..") or re.search(r"[/\\]", name) or not name.isprintable() or len(name) > 80:
+        fix = (
+            "It names the result folder: keep it short, without slashes, and use --out for a path."
+        )
+        raise node.error(f"the name cannot be {quote(name)}", fix)
+    return name
+
+
+def _entry(node: Node, job: dict[str, Node], base: Path) -> Entry:
+    own = node.mapping("a run", _RUN_KEYS)
+    if "problem" not in own:
+        raise node.error("this run has no problem", suggest("", PROBLEMS))
+    with located(own["problem"]):
+        problem = problem_class(own["problem"].text("problem")).name
+    for key in own.keys() & PARAMETERS:
+        with located(own[key]):
+            problem_class(problem, [key])
+    # A run's `time_limit: null` lifts the job's.
+    fields = _given({key: job[key] for key in job.keys() & _INHERITED} | own)
+    limits: list[float | None] = [None]
+    if "time_limit" in fields:
+        given = values.alternatives(fields["time_limit"], "time_limit")
+        limits = [values.seconds(limit, "time_limit") for limit in given]
+    return Entry(
+        problem,
+        _instances(fields["instances"], base) if "instances" in fields else None,
+        values.read_options(own),
+        values.parameters(own, base),
+        _choices(problem, fields, base),
+        values.whole_numbers(fields["seeds"], "seeds") if "seeds" in fields else [0],
+        limits,
+        values.memory(fields["memory_limit"]) if "memory_limit" in fields else None,
+        values.seconds(fields["grace"], "grace") if "grace" in fields else GRACE_SECONDS,
+    )
+
+
+def _check_parameters(node: Node, entry: Entry, instance: Instance) -> None:
+    problem, grid = PROBLEMS[entry.problem], entry.parameters_for(instance)
+    needed = ["k", "roots"] if issubclass(problem, MinMaxCover) else []
+    needed += [key for key in problem.parameter_names if key in ("bound", "bounds")]
+    if needed and all(None in grid.get(key, [None]) for key in needed):
+        cause = f"{entry.problem} needs {' or '.join(needed)} for {quote(instance.name)}"
+        raise node.error(cause, f"Add `{needed[0]}:` to this run or to the instance.")
+
+
+def _choices(problem: str, fields: dict[str, Node], base: Path) -> list[Choice]:
+    nodes = values.alternatives(fields.get("algorithms", Node("auto")), "algorithms")
+    plain = [_choice(problem, node, base) for node in nodes]
+    if "options" not in fields or not fields["options"].mapping("options"):
+        return plain
+    functions = {}
+    for node, choice in zip(nodes, plain, strict=True):
+        with located(node):
+            if choice.source is None:
+                functions[choice.name] = find_algorithm(problem, choice.name).load()
+            else:
+                snapshot = take_snapshot(choice.source, Path(choice.folder or ""))
+                functions[choice.name] = snapshot.function(choice.name.rpartition(":")[2])
+    options = options_by_algorithm(functions, fields["options"])
+    return [
+        Choice(choice.name, choice.source, choice.folder, chosen)
+        for choice in plain
+        for chosen in options[choice.name]
+    ]
+
+
+def _choice(problem: str, node: Node, base: Path) -> Choice:
+    if isinstance(node.value, dict):
+        fix = "Write file.py:function without a space; options go under the run's `options`."
+        raise node.error("an algorithm is a mapping", fix)
+    name = node.text("an algorithm")
+    with located(node):
+        if not is_plugin(name):
+            if name.endswith(".py"):
+                raise InputError(f"{quote(name)} names no function", f"Write {name}:FUNCTION.")
+            return Choice(find_algorithm(problem, name).name, None, None, {})
+        source = name.rpartition(":")[0]
+        if source.endswith(".py"):
+            source = values.existing(node, source, base)[0]
+        snapshot = take_snapshot(source, base)
+        return Choice(name, snapshot.entry, str(snapshot.folder) if snapshot.files else None, {})
+
+
+def _instances(node: Node, base: Path) -> list[Instance]:
+    instances: list[Instance] = []
+    for entry in values.alternatives(node, "instances"):
+        instances += _instance(entry, base)
+        if len(instances) > MAX_RUNS:
+            raise values.too_many(entry, "instances")
+    return instances
+
+
+def _instance(node: Node, base: Path) -> list[Instance]:
+    fields = {"path": node} if isinstance(node.value, str) else node.mapping("an instance")
+    found: list[tuple[str, str | None, dict[str, Any] | None]]
+    if "generate" in fields:
+        found = [(_generated_name(call), None, call) for call in _generator_calls(fields)]
+    else:
+        Node(fields).mapping("an instance", ("path", "generate", *_INSTANCE_KEYS))
+        if "path" not in fields:
+            raise node.error("this instance has neither path nor generate", "Give one of them.")
+        found = [
+            (os.path.basename(path), path, None)
+            for entry in values.alternatives(fields["path"], "path")
+            for path in values.existing(entry, entry.text("path"), base, patterns=True)
+        ]
+    if "name" in fields:
+        name = fields["name"].text("name")
+        found = [(f"{name}/{own}" if found[1:] else name, path, call) for own, path, call in found]
+    shared = values.read_options(fields), values.parameters(fields, base), _reference(fields)
+    return [Instance(*item, *shared) for item in found]
+
+
+def _reference(fields: dict[str, Node]) -> dict[str, float]:
+    node = fields.get("reference", Node(""))
+    if isinstance(node.value, dict):
+        by_problem = node.mapping("reference", PROBLEMS)
+        return {problem: item.number("reference") for problem, item in by_problem.items()}
+    return {} if node.is_null else {"": node.number("reference")}
+
+
+def _generator_calls(fields: dict[str, Node]) -> list[dict[str, Any]]:
+    from distcover.generators import FAMILIES
+
+    node = fields["generate"]
+    if (name := node.text("generate")) not in FAMILIES:
+        raise node.error(f"there is no family {quote(name)}", suggest(name, FAMILIES))
+    family = FAMILIES[name]
+    keys = ("generate", "n", "seed", *family.options, *_INSTANCE_KEYS)
+    Node(fields).mapping(f"a {name} instance", keys)
+    grid: Grid = {"family": [name], "n": [family.default_n], "seed": [0]}
+    grid |= {key: values.whole_numbers(fields[key], key) for key in ("n", "seed") if key in fields}
+    for key in sorted(fields.keys() & family.options):
+        given = values.alternatives(fields[key], key)
+        # Written as 4 or as 4.0, it is the same graph.
+        grid[key] = [int(x) if (x := item.number(key)).is_integer() else x for item in given]
+    if grid_size(grid) > MAX_RUNS:
+        raise values.too_many(node, "instances")
+    return list(values.combinations(grid))
+
+
+def _generated_name(call: dict[str, Any]) -> str:
+    details = (f"{key}{value}" for key, value in call.items() if key != "family")
+    return "-".join([call["family"], *details])

@@ -1,0 +1,180 @@
+"""Keep the cluster's cores full of runs, and account for each run whatever happens to its worker.
+
+A task is one run, or a batch of runs that are likely to be tiny. It yields each run's rows as they
+come, so neither a crash nor a long run holds back those before it.
+"""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import ray
+from ray.exceptions import RayError, RuntimeEnvSetupError
+
+from distcover.errors import DistcoverError
+from distcover.problems import Problem
+from distcover.sweep.connection import Cluster
+from distcover.sweep.guard import MAX_ATTEMPTS
+from distcover.sweep.plan import Run
+from distcover.sweep.records import Rows, describe_memory_limit, without_cover
+from distcover.sweep.transport import SharedGraph, SharedProblem, autopsy, describe_loss, new_key
+from distcover.sweep.worker import LONGEST_BATCH_SECONDS, Order, run_batch
+
+_BATCH_SECONDS = 0.25
+_MOST_RUNS_PER_BATCH = 250
+_POLL_SECONDS = 0.5
+
+
+@dataclass
+class _Ticket:
+    run: Run
+    shared: SharedProblem
+    #: Runs of one kind are expected to take about as long.
+    kind: tuple[Any, ...]
+    attempt: int = 1
+
+
+@dataclass
+class _Batch:
+    #: The runs that it has not yet reported.
+    tickets: deque[_Ticket]
+    concurrency: int
+    workers: int
+    token: str = field(default_factory=new_key)
+    #: When it last reported; it may wait in the queue for long before its first report.
+    heard: float = math.inf
+
+
+class Scheduler:
+    """`finish` gets each run once, with its rows; `unfinished` counts the runs it has not had."""
+
+    def __init__(
+        self,
+        cluster: Cluster,
+        runs: Iterator[tuple[Run, Problem]],
+        finish: Callable[[Run, Rows], None],
+        unfinished: Callable[[], int],
+    ) -> None:
+        self._cluster, self._finish, self._unfinished = cluster, finish, unfinished
+        self._fresh = _tickets(runs)
+        self._again: deque[_Ticket] = deque()
+        self._out: dict[Any, _Batch] = {}
+        self._seconds: dict[tuple[Any, ...], float] = {}
+
+    def run(self, check: Callable[[], None]) -> None:
+        """Until every run is finished, or until `finish` or `check` raises."""
+        try:
+            while (sent := self._has_room() and self._send()) or self._out:
+                self._receive(0 if sent else _POLL_SECONDS)
+                check()
+        finally:
+            for task in self._out:
+                ray.cancel(task, force=True)
+
+    def _has_room(self) -> bool:
+        """A run that waits for subproblems lends its core, so only this cap bounds the processes.
+
+        The tasks beyond the cores hide our own latency, and show an autoscaler the demand.
+        """
+        cores = self._cluster.cores
+        return len(self._out) < cores + (0 if self._cluster.is_capped else math.ceil(cores / 2))
+
+    def _send(self) -> bool:
+        cores, tickets, expected = self._cluster.cores, deque[_Ticket](), 0.0
+        most = max(1, min(_MOST_RUNS_PER_BATCH, self._unfinished() // (2 * cores)))
+        began = time.monotonic()
+        while len(tickets) < most and (ticket := self._next()):
+            expected += (
+                self._seconds.get(ticket.kind, math.inf) if ticket.attempt == 1 else math.inf
+            )
+            if tickets and expected > _BATCH_SECONDS:
+                self._again.appendleft(ticket)
+                break
+            tickets.append(ticket)
+            if expected + time.monotonic() - began > _BATCH_SECONDS:
+                break
+        if not tickets:
+            return False
+        unfinished = self._unfinished()
+        batch = _Batch(tickets, min(cores, unfinished), max(1, cores // unfinished))
+        orders = [Order(t.run.id, t.shared, t.run.method, t.run.seed) for t in tickets]
+        self._out[run_batch.remote(batch.token, orders, batch.workers, self._cluster.limit)] = batch
+        return True
+
+    def _next(self) -> _Ticket | None:
+        return self._again.popleft() if self._again else next(self._fresh, None)
+
+    def _receive(self, timeout: float) -> None:
+        tasks = list(self._out)
+        ready, _ = ray.wait(tasks, num_returns=len(tasks), timeout=0)
+        if not ready and timeout:
+            ready, _ = ray.wait(tasks, timeout=timeout)
+        for task in ready:
+            self._hear(task)
+        for task, batch in self._out.items():
+            if time.monotonic() - batch.heard > 2 * LONGEST_BATCH_SECONDS and task not in ready:
+                # It is in a long run and will stop after it: let others have the rest.
+                while len(batch.tickets) > 1:
+                    self._again.appendleft(batch.tickets.pop())
+
+    def _hear(self, task: Any) -> None:
+        batch = self._out[task]
+        try:
+            report = ray.get(next(task))
+        except StopIteration:
+            self._again.extendleft(reversed(self._out.pop(task).tickets))
+        except RuntimeEnvSetupError as error:
+            raise DistcoverError(f"the cluster cannot set up its workers: {error}") from None
+        except RayError as error:
+            self._lost(self._out.pop(task), error)
+        else:
+            batch.heard = time.monotonic()
+            if report is not None and batch.tickets:
+                rows, seconds = report
+                ticket = batch.tickets.popleft()
+                # Quick to expect longer runs, and slower to expect shorter ones.
+                self._seconds[ticket.kind] = max(seconds, self._seconds.get(ticket.kind, 0) / 2)
+                self._done(batch, ticket, rows)
+
+    def _lost(self, batch: _Batch, error: RayError) -> None:
+        death = autopsy(batch.token)
+        if death and death.label:
+            culprit = next((item for item in batch.tickets if item.run.id == death.label), None)
+        else:
+            culprit = next(iter(batch.tickets), None)
+        self._again.extendleft(item for item in reversed(batch.tickets) if item is not culprit)
+        if culprit is None:
+            return
+        method, seconds = culprit.run.method, None
+        if death and death.error:
+            status, message = death.error.status, death.error.message
+        elif culprit.attempt == MAX_ATTEMPTS:
+            status, message = "error", describe_loss(error, MAX_ATTEMPTS)
+        else:
+            culprit.attempt += 1
+            self._again.appendleft(culprit)
+            return
+        if status == "timeout":
+            seconds = method.kill_after
+        else:
+            message += describe_memory_limit(method)
+        self._done(batch, culprit, without_cover(culprit.run.id, status, message, seconds=seconds))
+
+    def _done(self, batch: _Batch, ticket: _Ticket, rows: Rows) -> None:
+        setting = {"concurrency": batch.concurrency, "workers": batch.workers}
+        rows["runs"][0].update(setting, attempts=ticket.attempt)
+        self._finish(ticket.run, rows)
+
+
+def _tickets(runs: Iterator[tuple[Run, Problem]]) -> Iterator[_Ticket]:
+    """Runs come grouped by graph, so each graph is stored once and freed after its last run."""
+    last: Problem | None = None
+    for run, problem in runs:
+        if last is None or problem.graph is not last.graph:
+            graph = SharedGraph.of(problem.graph)
+        if problem is not last:
+            shared, last = SharedProblem.of(problem, graph), problem
+        yield _Ticket(run, shared, (problem.name, run.method.key, problem.graph.m.bit_length()))

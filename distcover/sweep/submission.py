@@ -1,0 +1,155 @@
+"""Send a job to a cluster through Ray's Jobs API, with everything it needs and nothing else."""
+
+import asyncio
+import json
+import logging
+import os
+import tempfile
+import time
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path, PurePosixPath
+from typing import Any
+from unittest.mock import patch
+from urllib.parse import urlsplit
+
+from ray.exceptions import AuthenticationError
+from ray.job_submission import JobStatus, JobSubmissionClient
+
+from distcover.errors import DistcoverError, InputError, quote
+from distcover.results.cases import below
+from distcover.results.folder import is_uri, without_secrets
+from distcover.sweep.connection import ONE_THREAD, TOKEN_FIX, check_reachable, copy_package
+from distcover.sweep.job import Job
+from distcover.sweep.plan import Plan
+from distcover.sweep.shipment import FILES, ORDER
+from distcover.sweep.startup import PYTHON_VARIABLE, announce_python
+from distcover.sweep.transport import new_key
+
+#: What a head accepts in one upload, unless it was started with another limit.
+MAX_UPLOAD_BYTES = 100 * 2**20
+
+_TEMPORARY = ("/tmp", "/var/tmp", "/dev/shm", "/run")
+_ADDRESS_FIX = (
+    "Give the URL of the head's dashboard, such as http://127.0.0.1:8265, "
+    "and check that the head and any tunnel to it are up."
+)
+_ENTRYPOINT = f'exec "${{{PYTHON_VARIABLE}:-python}}" -m distcover sweep {ORDER} --shipped'
+
+log = logging.getLogger("distcover")
+
+
+def destination(out: str | None, name: str) -> str:
+    """Where the head is to put the results, with a warning if they might not last there."""
+    place = f"results/{name}" if out is None else out
+    path = place.removeprefix("file://")
+    if is_uri(path):
+        return place
+    advice = "To choose, give --out an object store URI or a lasting absolute path on the head."
+    if not path.startswith(("/", "~")):
+        log.warning(
+            f"{place} would land in the job's disposable folder on the head, so the results go "
+            f"to ~/{place} there, which lasts as long as the head does. {advice}"
+        )
+        return f"~/{place}"
+    if any(PurePosixPath(path).is_relative_to(folder) for folder in _TEMPORARY):
+        log.warning(f"{place} is in a disposable, temporary folder of the head. {advice}")
+    return place
+
+
+def pack_job(job: Job, settings: dict[str, Any], archive: Path) -> None:
+    """Zip the resolved job with its instances, parameter files and plug-ins."""
+    plan = Plan(job)
+    plan.check_plugins()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as bundle:
+        bundle.writestr(ORDER, json.dumps({"job": asdict(job), **settings}))
+        bundle.mkdir(FILES)
+        for path in plan.files():
+            bundle.write(path, below(Path(FILES), path))
+    if (size := archive.stat().st_size) > MAX_UPLOAD_BYTES:
+        raise InputError(
+            f"its files take {size / 2**20:,.0f} MiB zipped, and a head accepts 100 MiB",
+            "Split the job, or copy it to the head and run `distcover sweep --address auto`.",
+            job.file,
+        )
+
+
+class Head:
+    """The job server of a cluster."""
+
+    def __init__(self, address: str) -> None:
+        self.address = address if "://" in address else f"http://{address}"
+        scheme = self.address.partition("://")[0]
+        if scheme not in ("http", "https"):
+            raise InputError(f"the address {quote(address)} is no http URL", _ADDRESS_FIX)
+        check_reachable(self.address, 443 if scheme == "https" else 80, _ADDRESS_FIX)
+        # Ray lets RAY_ADDRESS override its argument, but not this variable.
+        with self._explained(), patch.dict(os.environ, RAY_API_SERVER_ADDRESS=self.address):
+            self._client = JobSubmissionClient(self.address)
+
+    def submit(self, job: Job, settings: dict[str, Any]) -> str:
+        """Start the job, and return its id."""
+        with tempfile.TemporaryDirectory() as scratch:
+            archive = Path(scratch, "job.zip")
+            pack_job(job, settings, archive)
+            environment = {
+                "working_dir": str(archive),
+                # Apart from the job's files, so that its compiled kernels serve later jobs too.
+                "py_modules": [str(copy_package(Path(scratch)))],
+                "env_vars": {**ONE_THREAD, "PYTHONUNBUFFERED": "1"},
+                "worker_process_setup_hook": f"{announce_python.__module__}.announce_python",
+            }
+            with self._explained():
+                return self._client.submit_job(
+                    entrypoint=_ENTRYPOINT,
+                    submission_id=f"distcover-{new_key()[:12]}",
+                    runtime_env=environment,
+                    metadata={"name": job.name, "out": without_secrets(settings["out"])},
+                )
+
+    def follow(self, job_id: str, show: Callable[[str], None]) -> int:
+        """Pass on the job's log until it ends, and return its exit status."""
+        shown = 0
+
+        async def stream() -> None:
+            nonlocal shown
+            async for text in self._client.tail_job_logs(job_id):
+                show(text)
+                shown += len(text)
+
+        # If the stream breaks, the rest of the log is fetched at the end.
+        with suppress(Exception):
+            asyncio.run(stream())
+        with self._explained():
+            while not (info := self._client.get_job_info(job_id)).status.is_terminal():
+                time.sleep(2)
+            show(self._client.get_job_logs(job_id)[shown:])
+        if info.status == JobStatus.SUCCEEDED:
+            return 0
+        code = info.driver_exit_code
+        if code not in (1, 2):
+            reason = (info.message or "").partition("\n")[0]
+            log.warning(f"the job is {info.status.lower()}: {reason}")
+        return 1 if not code else code if code > 0 else 128 - code
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        """Ray's errors as ours, and its chatter off."""
+        logger = logging.getLogger("ray.dashboard.modules.dashboard_sdk")
+        level = logger.level
+        logger.setLevel(logging.ERROR)
+        try:
+            yield
+        except DistcoverError:
+            raise
+        except (AuthenticationError, OSError, RuntimeError, ValueError) as error:
+            text, host = str(error), urlsplit(self.address).netloc
+            if isinstance(error, AuthenticationError) or "Authentication" in text:
+                cause = f"the head at {host} wants its token, which is missing or wrong here"
+                raise InputError(cause, TOKEN_FIX) from None
+            cause = f"cannot use the job server at {host}: {text.strip().splitlines()[0][:300]}"
+            raise InputError(cause, _ADDRESS_FIX) from None
+        finally:
+            logger.setLevel(level)

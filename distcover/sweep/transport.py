@@ -1,0 +1,191 @@
+"""Send problems and functions to workers, and learn why a worker died.
+
+Only the graph goes through the object store, once. Everything else is pickled in band, since Ray
+would deliver its arrays read-only and each kernel would compile a second time.
+"""
+
+import io
+import pickle
+from collections import OrderedDict
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from typing import Any
+from uuid import uuid4
+
+import ray
+from ray import cloudpickle
+from ray.exceptions import RayError
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from distcover.clock import Deadline
+from distcover.graph import Graph
+from distcover.problems import Problem
+from distcover.sweep.guard import Death, Guard, note_path, read_note
+
+_INLINE_BYTES = 50_000
+_KEPT_OBJECTS = 6
+_AUTOPSY_SECONDS = 20
+
+#: The graphs and problems that this process opened last.
+_opened: OrderedDict[str, Any] = OrderedDict()
+
+
+def new_key() -> str:
+    return uuid4().hex
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """Bytes that travel with each task if they are few, and through the object store if not."""
+
+    content: Any
+
+    @classmethod
+    def of(cls, data: bytes) -> "Parcel":
+        return cls(data if len(data) <= _INLINE_BYTES else ray.put(data))
+
+    def open(self) -> bytes:
+        return self.content if isinstance(self.content, bytes) else bytes(ray.get(self.content))
+
+
+@dataclass(frozen=True)
+class SharedGraph:
+    reference: Any
+    key: str = field(default_factory=new_key)
+
+    @classmethod
+    def of(cls, graph: Graph) -> "SharedGraph":
+        return cls(ray.put(graph))
+
+    def open(self) -> Graph:
+        graph: Graph = _kept(self.key, lambda: ray.get(self.reference))
+        return graph
+
+
+@dataclass(frozen=True)
+class SharedProblem:
+    graph: SharedGraph
+    parcel: Parcel
+    key: str = field(default_factory=new_key)
+
+    @classmethod
+    def of(cls, problem: Problem, graph: SharedGraph) -> "SharedProblem":
+        return cls(graph, Parcel.of(pack(problem, {"graph": problem.graph})))
+
+    def open(self) -> Problem:
+        graph = self.graph.open()
+        problem: Problem = _kept(self.key, lambda: unpack(self.parcel.open(), {"graph": graph}))
+        return problem
+
+
+def common(problem: Problem) -> dict[str, Any]:
+    """The objects that both ends of a subproblem hold already."""
+    return {"problem": problem, "graph": problem.graph}
+
+
+def pack(value: Any, known: dict[str, Any]) -> bytes:
+    """Pickle a value with only the names of the `known` objects, which `unpack` is given again."""
+    stream = io.BytesIO()
+    _Packer(stream, known).dump(value)
+    return stream.getvalue()
+
+
+def unpack(data: bytes, known: dict[str, Any], age: float = 0.0) -> Any:
+    """`age` is how long the sender's clock has run since `pack`; deadlines are that much nearer."""
+    return _Unpacker(data, known, age).load()
+
+
+_CloudPickler: Any = cloudpickle.Pickler
+
+
+class _Packer(_CloudPickler):  # type: ignore[misc]
+    def __init__(self, stream: io.BytesIO, known: dict[str, Any]) -> None:
+        super().__init__(stream, protocol=5)
+        self._names = {id(item): name for name, item in known.items()}
+
+    def reducer_override(self, item: Any) -> Any:
+        if id(item) in self._names:
+            return _restored, (self._names[id(item)],)
+        if isinstance(item, Deadline):
+            # As time left, not as a moment: waiting for a worker does not use it up.
+            return _restored, (item.remaining,)
+        return super().reducer_override(item)
+
+
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, data: bytes, known: dict[str, Any], age: float) -> None:
+        super().__init__(io.BytesIO(data))
+        self._known, self._age = known, age
+
+    def find_class(self, module: str, name: str) -> Any:
+        if (module, name) == (__name__, _restored.__name__):
+            return self._restore
+        return super().find_class(module, name)
+
+    def _restore(self, mark: str | float) -> Any:
+        return self._known[mark] if isinstance(mark, str) else Deadline(mark - self._age)
+
+
+def _restored(mark: str | float) -> Any:
+    raise pickle.UnpicklingError("only `unpack` reads what `pack` writes")
+
+
+def _kept(key: str, make: Any) -> Any:
+    if key not in _opened:
+        _opened[key] = make()
+        if len(_opened) > _KEPT_OBJECTS:
+            _opened.popitem(last=False)
+    _opened.move_to_end(key)
+    return _opened[key]
+
+
+@cache
+def warm_up() -> None:
+    """Import what most algorithms need before a clock starts."""
+    for module in ("scipy.sparse.csgraph", "distcover.kernels.jit"):
+        import_module(module)
+
+
+def guard_for(token: str) -> Guard:
+    return Guard(note_path(ray.get_runtime_context().get_node_id(), token))
+
+
+def autopsy(token: str) -> Death | None:
+    """The note of the task that had this token, from whichever node has it."""
+    here = ray.get_runtime_context().get_node_id()
+    if death := _read_own_note(token):
+        return death
+    others = [node["NodeID"] for node in ray.nodes() if node["Alive"] and node["NodeID"] != here]
+    asked = [
+        _read_remote_note.options(
+            scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=False)
+        ).remote(token)
+        for node in others
+    ]
+    while asked and death is None:
+        answered, asked = ray.wait(asked, timeout=_AUTOPSY_SECONDS)
+        if not answered:
+            break
+        with suppress(RayError):
+            death = ray.get(answered[0])
+    return death
+
+
+def _read_own_note(token: str) -> Death | None:
+    return read_note(note_path(ray.get_runtime_context().get_node_id(), token))
+
+
+_read_remote_note: Any = ray.remote(num_cpus=0, max_retries=0)(_read_own_note)
+
+
+def describe_loss(error: RayError, attempts: int) -> str:
+    """The message for work whose worker or node vanished each time."""
+    causes = {
+        "OutOfMemoryError": "its node ran out of memory",
+        "NodeDiedError": "its node died",
+        "WorkerCrashedError": "its worker died: it exited, or was killed",
+    }
+    cause = causes.get(type(error).__name__) or f"{type(error).__name__}: {str(error)[-300:]}"
+    return f"lost in {attempts} attempts; {cause}"
