@@ -1,0 +1,81 @@
+"""The route search on a tour cover: one route, whose stops hold a node of every demand."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from distcover.arrays import distinct, frozen
+from distcover.clock import Deadline
+from distcover.edge_cover.building import tour_through
+from distcover.edge_cover.instance import Instance
+from distcover.kernels.adjacency import edges_at
+from distcover.kernels.euler import first_visits
+from distcover.kernels.route_distances import on_network, on_points
+from distcover.kernels.route_ruin import Choices
+from distcover.kernels.route_search import RouteSearch, improvements, walk_nodes
+from distcover.kernels.routes import Distances
+from distcover.solution import Piece
+
+
+def search_tours(
+    instance: Instance,
+    start: Piece,
+    rng: np.random.Generator,
+    deadline: Deadline,
+    iterations: int | None = None,
+) -> Iterator[Piece]:
+    """Anneal once from a tour, until the deadline or for `iterations` moves; yield better tours."""
+    stops = _stops_of(instance)
+    space = stops.distances(deadline) if len(stops.nodes) > 1 else None
+    if space is None:
+        if len(stops.nodes) == 1 and instance.cost(start) > 0:
+            yield Piece(int(stops.nodes[0]))
+        return
+    visited = first_visits(stops.number[walk_nodes(instance.graph, start)])
+    search = RouteSearch(space, [visited[visited >= 0]], rng, stops.choices)
+    best = instance.cost(start)
+    for (route,) in improvements(search, deadline, iterations):
+        nodes = stops.nodes[route]
+        if instance.rooted:
+            nodes = np.roll(nodes, -int(np.argmax(nodes == instance.roots[0])))
+        tour = tour_through(instance, nodes)
+        if (cost := instance.cost(tour)) < best:
+            best = cost
+            yield tour
+
+
+class _Stops:
+    """The nodes worth stopping at, and the choices between them."""
+
+    def __init__(self, instance: Instance) -> None:
+        first, second = instance.demands.T
+        required = instance.terminal.copy()
+        if not instance.complete:
+            # A tour gains nothing by a dead end whose only demand its neighbour meets.
+            ends = np.append(instance.tails, instance.heads)
+            only = np.full(instance.n, -1)
+            only[ends] = np.append(instance.heads, instance.tails)
+            only[np.bincount(ends, minlength=instance.n) != 1] = -1
+            only[instance.terminal | (np.diff(instance.partners.start) != 1)] = -1
+            for leaf, stem in ((first, second), (second, first)):
+                required[stem[(only[leaf] == stem) & (only[stem] < 0)]] = True
+        choices = instance.demands[~(required[first] | required[second])]
+        self.nodes = distinct(np.append(choices, np.flatnonzero(required)))
+        self.number = np.full(instance.n, -1)
+        self.number[self.nodes] = np.arange(len(self.nodes))
+        partners = edges_at(len(self.nodes), *self.number[choices].T)
+        self.choices = Choices(frozen(required[self.nodes]), partners.start, partners.neighbour)
+        self._instance = instance
+        self._space: Distances | None = None
+
+    def distances(self, deadline: Deadline) -> Distances | None:
+        instance, nodes = self._instance, self.nodes
+        if self._space is None and instance.partial:
+            self._space = on_points(instance.graph, nodes, len(nodes), deadline)
+        elif self._space is None:
+            self._space = on_network(instance.network, nodes, len(nodes), deadline)
+        return self._space
+
+
+_stops_of = lru_cache(maxsize=1)(_Stops)

@@ -1,0 +1,204 @@
+"""The distances that the route search works with: a matrix if one is affordable, else stand-ins."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from distcover.arrays import Floats, Ints, distinct, floats, frozen, ints
+from distcover.clock import Deadline
+from distcover.graph import HOPS, Graph
+from distcover.kernels import routes
+from distcover.kernels.jit import kernel
+from distcover.kernels.paths import Network
+from distcover.kernels.primitives import heap_pop, heap_push
+from distcover.kernels.routes import Distances
+
+#: The most stops whose distances are all stored.
+MATRIX_STOPS = 3200
+
+_NEAR = 24
+#: The work of a matrix of shortest paths, in edges scanned, that takes about two seconds.
+_MATRIX_WORK = 800_000_000
+_NODE_WORK = 40
+_SLICE_WORK = 20_000_000
+_HUBS, _EXACT_HUBS = 1024, 8
+#: The search for a stop's nearest others follows only this many of each node's cheapest edges.
+_BRANCHING = 64
+
+
+def on_network(network: Network, places: Ints, count: int, deadline: Deadline) -> Distances | None:
+    """Shortest-path distances between nodes, the first `count` distinct. None if time runs out."""
+    sources = len(distinct(places))
+    affordable = sources * _search_work(network) <= _MATRIX_WORK or sources <= 4 * _NEAR
+    if len(places) <= MATRIX_STOPS and affordable:
+        matrix = shortest_paths(network, places, deadline)
+        return None if matrix is None else from_matrix(matrix, count)
+    if len(places) <= MATRIX_STOPS and 2 * len(network.costs) >= network.n * (network.n - 1):
+        return from_matrix(_direct(network)[np.ix_(places, places)], count)
+    return _by_hubs(network, places, count, deadline)
+
+
+def on_points(graph: Graph, places: Ints, count: int, deadline: Deadline) -> Distances | None:
+    """Straight distances between points. Beyond a matrix's size they are not rounded."""
+    metric, hops = graph.metric, graph.weight_names[0] == HOPS
+    assert metric
+    if len(places) <= MATRIX_STOPS and not hops:
+        matrix = np.empty((len(places), len(places)))
+        for first in range(0, len(places), 64):
+            matrix[first : first + 64] = metric.between(places[first : first + 64, None], places)
+        return from_matrix(matrix, count)
+    points = metric.embedding[places]
+    tree, width = KDTree(points[:count]), min(_NEAR // 2, count - 1)
+    near, gaps = np.empty((count, width), np.int32), np.empty((count, width))
+    for first in range(0, count, 10_000):
+        if deadline.expired:
+            return None
+        rows = np.arange(first, min(count, first + 10_000))
+        apart, found = tree.query(points[rows], k=range(1, width + 2), p=metric.norm)
+        # Among coincident points, a point need not be its own nearest.
+        others = np.argsort(found == rows[:, None], axis=1, kind="stable")[:, :width]
+        near[rows], gaps[rows] = (np.take_along_axis(both, others, 1) for both in (found, apart))
+    rule = {"manhattan": routes.MANHATTAN, "maximum": routes.MAXIMUM}.get(metric.kind)
+    if hops:
+        rule, gaps = routes.UNIFORM, np.ones_like(gaps)
+    elif metric.kind in ("geo", "haversine"):
+        rule, gaps = routes.SPHERE, 2 * np.arcsin(np.minimum(1.0, gaps / 2))
+    return _packed(rule or routes.EUCLIDEAN, near, gaps, points=points)
+
+
+def from_matrix(matrix: Floats, count: int) -> Distances:
+    width = min(_NEAR, count - 1)
+    near, gaps = np.empty((count, width), np.int32), np.empty((count, width))
+    for first in range(0, count, 256):
+        rows = np.arange(first, min(count, first + 256))
+        block = matrix[rows, :count]
+        block[rows - first, rows] = -1.0
+        found = np.argpartition(block, width, axis=1)[:, : width + 1]
+        order = np.lexsort((found, np.take_along_axis(block, found, 1)))
+        near[rows] = np.take_along_axis(found, order[:, 1:], 1)
+        gaps[rows] = np.take_along_axis(block, near[rows], 1)
+    return _packed(routes.MATRIX, near, gaps, matrix=matrix)
+
+
+def shortest_paths(network: Network, places: Ints, deadline: Deadline) -> Floats | None:
+    """The symmetric matrix of distances between these nodes, or None if time runs out."""
+    sources, rows = np.unique(places, return_inverse=True)
+    matrix = np.empty((len(sources), len(sources)))
+    batch = max(1, _SLICE_WORK // _search_work(network))
+    for first in range(0, len(sources), batch):
+        if deadline.expired:
+            return None
+        matrix[first : first + batch] = network.distances(sources[first : first + batch])[
+            :, sources
+        ]
+    return floats(np.minimum(matrix, matrix.T)[np.ix_(rows, rows)])
+
+
+def _search_work(network: Network) -> int:
+    return _NODE_WORK * network.n + 2 * len(network.costs)
+
+
+def _direct(network: Network) -> Floats:
+    matrix = np.full((network.n, network.n), np.inf)
+    np.minimum.at(matrix, (network.tails, network.heads), network.costs)
+    np.fill_diagonal(matrix, 0.0)
+    return floats(np.minimum(matrix, matrix.T))
+
+
+def _packed(
+    rule: int, near: Ints | np.ndarray, gaps: Floats, matrix: Floats | None = None,
+    hub: Ints | None = None, to_hub: Floats | None = None, points: Floats | None = None,
+) -> Distances:  # fmt: skip
+    nothing = np.empty((0, 0))
+    # A stop in a small component has too few neighbours, and stands in for the rest itself.
+    near = np.where(np.isfinite(gaps), near, np.arange(len(near))[:, None])
+    return Distances(
+        frozen(np.ascontiguousarray(near, dtype=np.int32)),
+        frozen(floats(gaps)),
+        frozen(floats(nothing if matrix is None else matrix)),
+        frozen(ints([] if hub is None else hub)),
+        frozen(floats([] if to_hub is None else to_hub)),
+        frozen(floats(nothing if points is None else points)),
+        rule,
+    )
+
+
+def _by_hubs(network: Network, places: Ints, count: int, deadline: Deadline) -> Distances | None:
+    """Near stops at their distance, and the others by way of a sample of hubs."""
+    nearest = _nearest_stops(network, places[:count], deadline)
+    if nearest is None:
+        return None
+    depots = distinct(places[count:])
+    sample = np.random.default_rng(0).permutation(places[:count])[:_HUBS]
+    hubs = distinct(np.append(depots[:_HUBS], sample))
+    regions = network.regions(hubs)
+    # Stops that no hub reaches share a last one, at a distance that outweighs any route.
+    hub = np.where(regions.source < 0, len(hubs), np.searchsorted(hubs, regions.source))
+    to_hub = np.where(regions.source < 0, np.inf, regions.distance)
+    borders = np.flatnonzero(hub[network.tails] != hub[network.heads])
+    tails, heads = network.tails[borders], network.heads[borders]
+    across = to_hub[tails] + network.costs[borders] + to_hub[heads]
+    coarse = _direct(Network(len(hubs) + 1, hub[tails], hub[heads], across))
+    first, second = np.nonzero(np.triu(np.isfinite(coarse), 1))
+    links = Network(len(coarse), ints(first), ints(second), coarse[first, second])
+    matrix = shortest_paths(links, ints(np.arange(len(coarse))), deadline)
+    for depot in depots[:_EXACT_HUBS].tolist():
+        if matrix is None or deadline.expired:
+            return None
+        matrix[hub[depot], :-1] = matrix[:-1, hub[depot]] = network.distances(ints([depot]))[
+            0, hubs
+        ]
+    if matrix is None:
+        return None
+    return _packed(routes.HUBS, *nearest, matrix, hub[places], to_hub[places])
+
+
+def _nearest_stops(network: Network, stops: Ints, deadline: Deadline) -> tuple[Ints, Floats] | None:
+    start, neighbour, edge = network.adjacency
+    costs = network.costs[edge]
+    if np.diff(start).max() > _BRANCHING:
+        order = np.lexsort((costs, np.repeat(np.arange(network.n), np.diff(start))))
+        neighbour, costs = frozen(neighbour[order]), costs[order]
+    number = np.full(network.n, -1)
+    number[stops] = np.arange(len(stops))
+    shape = len(stops), min(_NEAR, len(stops) - 1)
+    near, gaps = np.zeros(shape, np.int64), np.full(shape, np.inf)
+    seen, reached = np.full(network.n, -1), np.empty(network.n)
+    keys, items = np.empty(len(edge) + 1), np.empty(len(edge) + 1, np.int64)
+    done = 0
+    while done < len(stops):
+        if deadline.expired:
+            return None
+        done = _find_nearest(
+            start, neighbour, costs, frozen(stops), number, seen, reached, keys, items, near, gaps,
+            done,
+        )  # fmt: skip
+    return near, gaps
+
+
+@kernel
+def _find_nearest(
+    start: Ints, neighbour: Ints, costs: Floats, stops: Ints, number: Ints, seen: Ints,
+    reached: Floats, keys: Floats, items: Ints, near: Ints, gaps: Floats, done: int,
+) -> int:  # fmt: skip
+    """Fill rows from `done` on, by searches that end at the last neighbour, for a slice of work."""
+    work = 0
+    while done < len(stops) and work < _SLICE_WORK:
+        source, found = stops[done], 0
+        seen[source], reached[source] = done, 0.0
+        keys[0], items[0], size = 0.0, source, 1
+        while size > 0 and found < near.shape[1]:
+            far, node = keys[0], items[0]
+            size = heap_pop(keys, items, size)
+            if far > reached[node]:
+                continue
+            if number[node] >= 0 and node != source:
+                near[done, found], gaps[done, found] = number[node], far
+                found += 1
+            for entry in range(start[node], min(start[node + 1], start[node] + _BRANCHING)):
+                other, further = neighbour[entry], far + costs[entry]
+                if seen[other] != done or further < reached[other]:
+                    seen[other], reached[other] = done, further
+                    size = heap_push(keys, items, size, further, other)
+                work += 10
+        done += 1
+    return done
