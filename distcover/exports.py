@@ -15,6 +15,7 @@ import pyarrow as pa
 from distcover.errors import InputError, quote
 from distcover.formats.saving import check_xml_text, checked_extension, replacing
 from distcover.graph import Graph
+from distcover.names import Numbered, Packed
 
 if TYPE_CHECKING:
     from distcover.result import Part, Result
@@ -36,7 +37,7 @@ def check_export(path: str | PathLike[str], graph: Graph) -> None:
             check_xml_text(graph.weight_names)
         except InputError as error:
             raise error.within(path) from None
-    if suffix != ".json" and not isinstance(next(iter(graph.names)), str):
+    if not isinstance(graph.names, Numbered | Packed | range):
         _check_distinct_as_text(graph, path)
 
 

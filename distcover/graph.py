@@ -1,6 +1,8 @@
 """The graph: frozen arrays over node numbers 0..n-1, with the user's names beside them."""
 
+import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -148,16 +150,14 @@ class Graph:
 
     def node(self, name: Hashable, role: str = "node") -> int:
         """The number of a named node. A name also matches by its text, as 7 matches "7"."""
-        number = self._numbers.get(name) if isinstance(name, Hashable) else None
-        if number is None:
-            number = self._numbers_by_text.get(str(name))
+        number = self._find(name)
         if number is None:
             cause = f"{role} {quote(name)} is not in the graph"
             raise InputError(cause, suggest(name, self.names))
         return number
 
     def has_node(self, name: Hashable) -> bool:
-        return name in self._numbers or str(name) in self._numbers_by_text
+        return self._find(name) is not None
 
     def nodes(self, names: Iterable[Hashable], role: str = "node") -> Ints:
         return ints([self.node(name, role) for name in names])
@@ -236,6 +236,14 @@ class Graph:
 
     def describe_pair(self, first: int, second: int) -> str:
         return f"edge ({quote(self.names[first])}, {quote(self.names[second])})"
+
+    def _find(self, name: Hashable) -> int | None:
+        with suppress(KeyError, TypeError):
+            return self._numbers[name]
+        text, by_text = str(name), self._numbers_by_text
+        # Pasted text may have its accents apart, or no-break spaces.
+        tidy = unicodedata.normalize("NFC", text).replace("\xa0", " ")
+        return by_text.get(text, by_text.get(tidy))
 
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:

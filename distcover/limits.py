@@ -11,6 +11,9 @@ MAX_EXPANSION = 200
 SMALL_BYTES = 100_000_000
 #: Levels of XML elements, JSON values or GML lists.
 MAX_NESTING = 100
+#: The different attributes of a graph's nodes, or of its edges.
+MAX_ATTRIBUTES = 256
+MAX_COLUMNS = 20_001
 #: Squares and sums of numbers up to this size stay finite.
 MAX_MAGNITUDE = 1e100
 

@@ -13,11 +13,10 @@ from distcover.adapters.reading import Fields, Place, Reading
 from distcover.adapters.weights import weight_fields
 from distcover.arrays import Flags, Floats, ints
 from distcover.errors import InputError, quote, suggest
-from distcover.limits import check_size
+from distcover.limits import MAX_ATTRIBUTES, check_size
 
 Attributes = Mapping[Any, Any]
 
-_MAX_ATTRIBUTES = 1000
 _DEGREES = re.compile(r"(?i)epsg:+4326|proj=(longlat|latlong)|crs84|^wgs ?84$")
 
 
@@ -80,8 +79,8 @@ def _node_numbers(network: Network) -> dict[Hashable, int]:
 
 def _keys(items: Sequence[Attributes], what: str) -> list[Any]:
     keys = list(dict.fromkeys(key for item in items for key in item))
-    if len(keys) > _MAX_ATTRIBUTES:
-        cause = f"the {what} have more than {_MAX_ATTRIBUTES} different attributes"
+    if len(keys) > MAX_ATTRIBUTES:
+        cause = f"the {what} have more than {MAX_ATTRIBUTES} different attributes"
         raise InputError(cause, "Remove those that are not weights or coordinates.")
     return keys
 

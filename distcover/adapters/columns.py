@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from distcover.adapters.numerals import is_number, parse_numbers
+from distcover.adapters.numerals import is_number, parse_numbers, proved_mark
 from distcover.adapters.reading import Place, Reading
 from distcover.arrays import Flags, Floats, Ints, floats, ints
 from distcover.errors import InputError, quote
@@ -32,8 +33,7 @@ class Column:
         """A column of Python values; those of mixed or unusual types become text."""
         with suppress(pa.ArrowException, ValueError, TypeError, OverflowError):
             return cls(name, pa.array(values), place)
-        texts = [None if value is None else str(value).encode(errors="replace") for value in values]
-        return cls(name, pa.array(texts, pa.string()), place)
+        return cls(name, pa.array([_spelt(value) for value in values], pa.string()), place)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -48,7 +48,7 @@ class Column:
     def error(self, row: int, cause: str, fix: str) -> InputError:
         """An error about one cell, as in "line 3: length '-1' is negative"."""
         text = self.text(row)
-        what = f"{self.name} {quote(text)} {cause}" if text else f"{self.name} is missing"
+        what = f"{self.name} {quote(text)} {cause}" if text else f"{quote(self.name)} is missing"
         return InputError(what, fix, place=self.place(row))
 
     def refuse(self, bad: Flags, cause: str, fix: str) -> None:
@@ -99,16 +99,52 @@ class Column:
         kind = self.cells.type
         if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
             return _as_floats(self.cells)
-        if pa.types.is_string(kind) and reading.decimal != "," and not reading.doubts_points:
+        if pa.types.is_string(kind):
             with suppress(pa.ArrowInvalid):
-                values = _as_floats(self.cells)
-                if np.isfinite(values).all():
+                if (values := self._plain_numbers(reading)) is not None:
                     return values
         return floats(
             parse_numbers(
                 self.texts(), self.name, self.place, reading.decimal, reading.doubts_points
             )
         )
+
+    def _plain_numbers(self, reading: Reading) -> Floats | None:
+        """Arrow's reading of a column with one evident decimal mark and no grouped thousands."""
+        cells = self.cells
+        mark = reading.decimal or proved_mark(self.texts(0, _SAMPLE))
+        doubted = mark == "," or (mark is None and reading.doubts_points)
+        if doubted and pc.any(pc.match_substring(cells, ".")).as_py():
+            return None
+        if mark == ",":
+            cells = pc.replace_substring(cells, ",", ".")
+        try:
+            values = _as_floats(cells)
+        except pa.ArrowInvalid:
+            cells = pc.utf8_trim_whitespace(cells)
+            cells = pc.if_else(pc.equal(cells, ""), None, cells)
+            values = _as_floats(cells)
+        return values if np.isfinite(values).sum() == len(cells) - cells.null_count else None
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[Column]
+    #: Where the header stands; None if there is none, and the columns are named by number.
+    header: str | None
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+
+def _spelt(value: Any) -> bytes | None:
+    if isinstance(value, Real) and not isinstance(value, int):
+        value = float(value)
+    return None if value is None else str(value).encode(errors="replace")
 
 
 def _as_floats(cells: Any) -> Floats:

@@ -12,6 +12,7 @@ def _pairs(text: str) -> list[tuple[str, ...]]:
     return [tuple(pair.split("/")) for pair in text.split()]
 
 
+_USUAL_END_PAIRS = _pairs("source/target from/to")
 _STARTS = {"source", "from", "src", "origin", "tail", "init", "start"}
 _ENDS = {"target", "to", "dst", "dest", "destination", "head", "term", "end", "tgt", "sink"}
 _NODE_WORD = "node|vertex|station|stop|city|point|place|location"
@@ -54,6 +55,10 @@ def _words(name: str) -> list[str]:
 def end_columns(names: Sequence[str]) -> Pair | None:
     """The places of the columns that hold an edge's two ends."""
     keys = [plain(name) for name in names]
+    usual = [pair for pair in _USUAL_END_PAIRS if set(pair) <= set(keys)]
+    if len(usual) == 1:
+        # Beside `from` and `to`, a `source` is where the data came from.
+        return _find_pair(names, usual)
     for candidates in (keys, [_END_FILLER.sub("", key) for key in keys]):
         starts = [i for i, key in enumerate(candidates) if key in _STARTS]
         ends = [i for i, key in enumerate(candidates) if key in _ENDS]

@@ -22,7 +22,7 @@ def number_nodes(columns: Sequence[Column]) -> tuple[Sequence[Hashable], list[In
 
     Names that are all plain whole numbers stand in numerical order, others as they first appear.
     """
-    cells = _joined(columns)
+    cells = _name_cells(columns)
     names, codes = _as_whole_numbers(cells) or _as_any_values(cells, columns)
     check_size(nodes=len(names))
     return names, list(codes.reshape(len(columns), -1))
@@ -38,14 +38,20 @@ def distinct_names(column: Column) -> Sequence[Hashable]:
     return names if in_order else [names[code] for code in codes.tolist()]
 
 
-def _joined(columns: Sequence[Column]) -> Any:
+def _name_cells(columns: Sequence[Column]) -> Any:
     parts = [column.cells for column in columns]
     for column in columns:
         if column.cells.null_count or pa.types.is_floating(column.cells.type):
             missing = flags(pc.is_null(column.cells, nan_is_null=True))
             column.refuse(missing, "is no name", "Name the node, or remove the row.")
-    if len({part.type for part in parts}) > 1 or pa.types.is_nested(parts[0].type):
+    is_number = pa.types.is_integer(parts[0].type) or pa.types.is_float64(parts[0].type)
+    if len({part.type for part in parts}) > 1 or not is_number:
         parts = [as_text(part) for part in parts]
+    return joined(parts)
+
+
+def joined(parts: Sequence[Any]) -> Any:
+    """Arrow arrays of one type, end to end, without copying."""
     chunks = [chunk for part in parts for chunk in getattr(part, "chunks", [part])]
     return pa.chunked_array(chunks, parts[0].type)
 

@@ -27,6 +27,19 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
 
 
+def proved_mark(texts: Sequence[str]) -> str | None:
+    """The decimal mark of the first number that can be read in only one way."""
+    for text in texts:
+        marks = _fitting_marks(text)
+        if len(marks) == 1:
+            return marks[0]
+    return None
+
+
+def _fitting_marks(text: str) -> list[str]:
+    return [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
+
+
 def parse_numbers(
     texts: Sequence[str], name: str, place: Place, decimal: str | None, doubts_points: bool
 ) -> list[float]:
@@ -51,7 +64,7 @@ def _decimal_mark(texts: Sequence[str], name: str, place: Place, doubts_points: 
     for row, text in enumerate(texts):
         if "," not in text and "." not in text:
             continue
-        marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
+        marks = _fitting_marks(text)
         if len(marks) == 2:
             doubtful.setdefault("," if "," in text else ".", row)
         elif marks:

@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 
 from distcover.adapters.attributes import Network, network_fields
-from distcover.adapters.columns import Column
+from distcover.adapters.columns import Column, Table
 from distcover.adapters.headers import axis_columns, end_columns
 from distcover.adapters.matrices import entry_fields, matrix_fields, point_fields
 from distcover.adapters.numbering import as_text
 from distcover.adapters.reading import Fields, Place, Reading
-from distcover.adapters.tables import Table, table_fields
+from distcover.adapters.tables import table_fields
 from distcover.arrays import Floats, floats, ints
 from distcover.errors import InputError, quote, suggest
 from distcover.limits import MAX_MAGNITUDE, check_size
@@ -113,12 +113,13 @@ def _pandas_table(frame: Any) -> Table:
 
     columns = [column(name, values) for name, values in frame.items()]
     names = [column.name for column in columns]
-    if len(frame) == len(columns) and set(frame.index) == set(frame.columns):
+    unnamed = names == list(map(str, range(len(names))))
+    if not unnamed and len(frame) == len(columns) and set(frame.index) == set(frame.columns):
         return Table([column("", frame.index), *columns], "header")
     if not end_columns(names) and axis_columns(names):
         # An `id` column comes first among the names for points, so it still wins.
         columns.append(column("label", frame.index))
-    return Table(columns, None if names == list(map(str, range(len(names)))) else "header")
+    return Table(columns, None if unnamed else "header")
 
 
 def sparse_fields(matrix: Any, names: Names, weight: Weight = None) -> Fields:

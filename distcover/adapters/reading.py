@@ -21,6 +21,8 @@ class Reading:
     decimal: str | None = None
     #: Set for a table with semicolons, where 1.234 may well be a whole number.
     doubts_points: bool = False
+    #: Set for a file about a known graph, whose names then tell data from a header.
+    is_node: Callable[[str], bool] | None = None
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:

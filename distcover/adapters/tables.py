@@ -2,21 +2,22 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from distcover.adapters import headers
-from distcover.adapters.columns import Column
-from distcover.adapters.matrices import ignores_values, matrix_fields, point_fields
+from distcover.adapters.columns import Column, Table
+from distcover.adapters.distance_tables import distance_fields, is_distance_table, row_labels
+from distcover.adapters.matrices import point_fields
 from distcover.adapters.numbering import distinct_names, number_nodes
 from distcover.adapters.reading import Fields, Reading
 from distcover.adapters.weights import weight_fields
 from distcover.arrays import Floats, Ints
-from distcover.errors import InputError, quote, suggest
+from distcover.errors import InputError, quote
 from distcover.limits import check_size
 from distcover.metrics import Metric
-from distcover.names import WEIGHT, Numbered
+from distcover.names import WEIGHT, Numbered, Packed
 
 _SAMPLE = 200
 _NAME_THE_COLUMNS = "Head the columns 'from' and 'to' for edges, or 'x' and 'y' for points"
@@ -25,20 +26,6 @@ _END_AXES = [
     for start, end in (("source", "target"), ("from", "to"), ("start", "end"), ("u", "v"))
     for x, y in (("x", "y"), ("lon", "lat"))
 ] + [(("x1", "y1", "x2", "y2"), False), (("lon1", "lat1", "lon2", "lat2"), True)]
-
-
-@dataclass(frozen=True)
-class Table:
-    columns: list[Column]
-    #: Where the header stands; None if there is none, and the columns are named by number.
-    header: str | None
-
-    @property
-    def names(self) -> list[str]:
-        return [column.name for column in self.columns]
-
-    def __len__(self) -> int:
-        return len(self.columns[0]) if self.columns else 0
 
 
 def table_fields(table: Table, reading: Reading, kind: str | None = None) -> Fields:
@@ -50,22 +37,22 @@ def table_fields(table: Table, reading: Reading, kind: str | None = None) -> Fie
             "Put each edge's two nodes on one line, with a comma, semicolon, tab or space between."
         )
         raise InputError("there is only one column", fix, place=table.columns[0].place(0))
-    convert = {"edges": _edge_list, "points": _point_list, "matrix": _distance_matrix}
+    convert = {"edges": _edge_list, "points": _point_list, "matrix": distance_fields}
     return convert[kind or _kind(table, reading)](table, reading)
 
 
 def _kind(table: Table, reading: Reading) -> str:
     first, second = table.columns[:2]
     if table.header:
-        if set(first.texts(0, _SAMPLE)) <= set(table.names[1:]) and second.looks_numeric:
+        if is_distance_table(table):
             return "matrix"
         if headers.end_columns(table.names):
             return "edges"
         if headers.axis_columns(table.names):
             return "points"
-        if not first.name:
+        if not first.name or row_labels(table):
             return "matrix"
-    elif len(table) == len(table.columns) > 2 and _has_zero_diagonal(table):
+    if len(table) == len(table.columns) > 2 and _has_zero_diagonal(table):
         reading.note("the square table is read as a distance matrix; --format edges overrides that")
         return "matrix"
     fractions = any(re.fullmatch(r"[-+]?\d*[.,]\d+(e.*)?", t) for t in second.texts(0, _SAMPLE))
@@ -101,6 +88,7 @@ def _edge_list(table: Table, reading: Reading) -> Fields:
         others = [replace(others[0], name=WEIGHT)]
     names, (tails, heads) = number_nodes(ends)
     fields: Fields = {"names": names, "tails": tails, "heads": heads, "directed": None}
+    _note_doubtful_rows(table, ends, names, reading)
     keys = [headers.plain(column.name) for column in others]
     for wanted, geographic in _END_AXES:
         if set(wanted) <= set(keys):
@@ -111,6 +99,19 @@ def _edge_list(table: Table, reading: Reading) -> Fields:
             break
     place = table.header or ends[0].place(0)
     return fields | weight_fields(others, len(table), reading, place=place)
+
+
+def _note_doubtful_rows(
+    table: Table, ends: Sequence[Column], names: Sequence[Hashable], reading: Reading
+) -> None:
+    first = [end.text(0) for end in ends]
+    if not table.header and first == [str(len(names)), str(len(table) - 1)]:
+        place = ends[0].place(0)
+        reading.note(f"{place} is read as an edge; remove it if it counts the nodes and edges")
+    if isinstance(names, Packed) and b".0" in names.data:
+        known = set(names)
+        if twin := next((name for name in names if f"{name}.0" in known), None):
+            reading.note(f"names are text, so {quote(twin)} and {quote(twin + '.0')} are two nodes")
 
 
 def _meant_as_numbers(column: Column) -> bool:
@@ -147,6 +148,11 @@ def _point_list(table: Table, reading: Reading) -> Fields:
         for axis, values, limit in zip(axes, points.T, (360, 90), strict=True):
             fix = "Give degrees, and check that latitude and longitude are not swapped."
             axis.refuse(np.abs(values) > limit, f"is beyond {limit} degrees", fix)
+    for column in others:
+        if headers.plain(column.text(len(table) - 1)) in ("total", "sum", "average", "mean"):
+            raise column.error(len(table) - 1, "looks like a summary", "Remove or rename the row.")
+    if not geographic and headers.axis_columns([column.name for column in others]):
+        reading.note(f"the coordinates are {quote(axes[0].name)} and {quote(axes[1].name)}")
     metric = Metric(points, "haversine" if geographic else "euclidean")
     return point_fields(_point_names(table, others, reading), metric, reading)
 
@@ -160,65 +166,3 @@ def _point_names(table: Table, others: list[Column], reading: Reading) -> Sequen
         return distinct_names(others[0])
     reading.note("there is no 'id' column, so the points are named 0, 1, 2 and so on")
     return Numbered(len(table))
-
-
-def _distance_matrix(table: Table, reading: Reading) -> Fields:
-    check_size(edges=len(table) * (len(table) - 1) // 2)
-    names, columns = _matrix_columns(table)
-    n = len(names)
-    cells = Column.of(
-        "distance",
-        [
-            "" if row == i or text == "-" else text
-            for i, column in enumerate(columns)
-            for row, text in enumerate(column.texts())
-        ],
-        lambda cell: f"{columns[0].place(cell % n)}, column {quote(columns[cell // n].name)}",
-    )
-    convert = cells.numbers if ignores_values(reading) else cells.weights
-    matrix = convert(reading, allow_empty=True).reshape(n, n).T
-    return {"names": names} | matrix_fields(_completed(matrix, cells, reading), reading)
-
-
-def _matrix_columns(table: Table) -> tuple[Sequence[Hashable], list[Column]]:
-    """The node names, and the columns of distances in the order of the rows."""
-    labelled = len(table.columns) > len(table) or not table.columns[0].looks_numeric
-    labelled = labelled or (bool(table.header) and not table.names[0])
-    columns = table.columns[1:] if labelled else table.columns
-    if len(columns) != len(table):
-        cause = f"the matrix has {len(columns)} columns but {len(table)} rows"
-        place = columns[0].place(len(table) - 1)
-        raise InputError(cause, "Give every node one row and one column.", place=place)
-    if not labelled and not table.header:
-        return Numbered(len(table)), columns
-    if not labelled:
-        return distinct_names(Column.of("node", table.names, lambda _: "header")), columns
-    rows = replace(table.columns[0], name="row")
-    names = distinct_names(rows)
-    if not table.header:
-        return names, columns
-    by_name = {column.name: column for column in columns}
-    for row, name in enumerate(map(str, names)):
-        if name not in by_name:
-            raise rows.error(row, "has no column of that name", suggest(name, by_name))
-    return names, [by_name[str(name)] for name in names]
-
-
-def _completed(matrix: Floats, cells: Column, reading: Reading) -> Floats:
-    """Mirror a lone triangle, and account for empty cells and zeros."""
-    n = len(matrix)
-    above = np.triu(np.ones((n, n), dtype=np.bool_), 1)
-    for half in (above, above.T):
-        if not np.nan_to_num(matrix[half]).any() and np.nan_to_num(matrix.T[half]).any():
-            matrix = np.where(half, matrix.T, matrix)
-            reading.note("only one triangle of the matrix is filled, so it is read as symmetric")
-    empty = np.isnan(matrix)
-    both = ~empty & ~empty.T
-    if both.any() and (matrix == matrix.T)[both].all():
-        fix = "Fill it in like its mirror image, or empty both cells for no edge."
-        cells.refuse((empty & ~empty.T).T.ravel(), "is missing", fix)
-    if count := int(empty.sum()) - n:
-        reading.note(f"{count} empty cells of the matrix are read as no edge")
-    if count := int((matrix == 0).sum()):
-        reading.note(f"{count} zeros are read as edges of weight 0; an empty cell is no edge")
-    return matrix

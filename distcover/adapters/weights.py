@@ -1,6 +1,7 @@
 """Choose the weights among an input's columns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,6 +26,7 @@ def weight_fields(
 
     `usual` names the column that the format's convention prefers; `place` is the header's.
     """
+    columns = [_not_hops(column, reading) for column in columns]
     chosen: list[Column | None]
     try:
         if reading.weight is None:
@@ -38,6 +40,13 @@ def weight_fields(
     rows = [np.ones(edges) if column is None else column.weights(reading) for column in chosen]
     names = tuple(unit_name if column is None else column.name for column in chosen)
     return {"weights": np.array(rows), "weight_names": names}
+
+
+def _not_hops(column: Column, reading: Reading) -> Column:
+    if column.name.lower() != HOPS:
+        return column
+    reading.note(f"the weight '{HOPS}' is always 1, so that column is called '{HOPS}_column'")
+    return replace(column, name=f"{HOPS}_column")
 
 
 def _default(columns: Sequence[Column], reading: Reading, usual: str | None) -> Column | None:

@@ -80,7 +80,7 @@ FORMATS: dict[str, Format] = {
         "DIMACS edges (p edge, p col) or arcs (p sp)",
         (".gr", ".col", ".clq", ".dimacs"),
         read_dimacs,
-        rb"\A(?:\s*+[c#%].*+)*+\s*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*$",
+        rb"\A(?:\s*+[c#%].*+)*+\s*+p[ \t]+(?:edges?|col|sp|td|tw|ds|cep)\s+\d+\s+\d",
     ),
     "tntp": Format(
         "TNTP road networks; a _node file gives coordinates",

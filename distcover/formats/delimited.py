@@ -14,16 +14,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from distcover.adapters.columns import Table
 from distcover.adapters.numerals import is_number
 from distcover.adapters.reading import Reading
-from distcover.adapters.tables import Table
 from distcover.errors import InputError
 from distcover.formats.layout import SAMPLE_ROWS, Layout, Row, find_layout, known_header
 
 #: Stands for any run of white space.
 SPACE = " "
 DELIMITERS = ("\t", ";", "|", ",", SPACE)
-COMMENT_MARKS = ("#", "%", "//")
+COMMENT_MARKS = ("#", "%", "//", "```")
 
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 _EXCEL_HINT = re.compile(rb'"?sep=([,;|\t])"?[ \t]*\n', re.IGNORECASE)
@@ -91,7 +91,8 @@ def _quoted_cells(
     try:
         cells = next(csv.reader(lines(), delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
-        raise unclosed from None
+        cause = f"a quote is not closed within {csv.field_size_limit():,} characters"
+        raise InputError(cause, "Close it, or shorten the cell.", place=unclosed.place) from None
     return [cell.strip() for cell in cells]
 
 
@@ -99,7 +100,8 @@ def _find_delimiter(data: bytes) -> str:
     texts = (line.decode() for line in io.BytesIO(data) if line.strip())
     lines = list(islice((t for t in texts if not t.lstrip().startswith(COMMENT_MARKS)), 50))
     splits = {mark: [split_line(line, mark) for line in lines] for mark in DELIMITERS}
-    if _is_spaced(splits[SPACE]):
+    spaced, tabbed = splits[SPACE], splits["\t"]
+    if spaced != tabbed and _is_spaced(spaced) and not _shares_names(tabbed):
         return SPACE
     for mark in DELIMITERS[:-1]:
         if known_header([Row(*row) for row in enumerate(splits[mark], 1)]) is not None:
@@ -109,6 +111,12 @@ def _find_delimiter(data: bytes) -> str:
         if 2 * sum(count > 1 for count in filled) >= max(1, len(filled)):
             return mark
     return SPACE
+
+
+def _shares_names(rows: list[list[str]]) -> bool:
+    """Whether a name with a space in it is a tail in one row and a head in another."""
+    pairs = [cells for cells in rows if len(cells) > 1]
+    return any(" " in name for name in {p[0] for p in pairs} & {p[1] for p in pairs})
 
 
 def _is_spaced(rows: list[list[str]]) -> bool:

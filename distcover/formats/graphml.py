@@ -12,7 +12,7 @@ from distcover.adapters.attributes import Network, network_fields, with_directio
 from distcover.adapters.reading import Fields, at_lines
 from distcover.errors import InputError, quote
 from distcover.formats.source import Source
-from distcover.limits import check_nesting
+from distcover.limits import MAX_ATTRIBUTES, check_nesting
 
 
 def read_graphml(source: Source) -> Fields:
@@ -85,6 +85,8 @@ class _Parser:
         elif tag == "key":
             key = self._needed(tag, attributes, "id")
             self.key_names[key] = attributes.get("attr.name", key)
+            if len(self.key_names) > 3 * MAX_ATTRIBUTES:
+                raise self._error("there are too many keys", "Remove the unused attributes.")
         elif tag == "graph":
             if self.directions and len(self.open) <= 1:
                 raise self._error("there is a second graph", "Keep one graph per file.")

@@ -1,23 +1,23 @@
 """Find a table's title, header and data among the first rows of a file."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import pyarrow as pa
 
 from distcover.adapters import headers
-from distcover.adapters.columns import Column
+from distcover.adapters.columns import Column, Table
 from distcover.adapters.numerals import is_number
 from distcover.adapters.reading import Reading, at_lines
-from distcover.adapters.tables import Table
 from distcover.errors import InputError, quote
+from distcover.limits import MAX_COLUMNS
 
 #: How many rows are looked at.
 SAMPLE_ROWS = 200
 _TITLE_ROWS = 20
-_MAX_COLUMNS = 20_001
+_MAX_EMPTY_CELLS = 10_000_000
 
 
 class Row(NamedTuple):
@@ -51,6 +51,9 @@ class Layout:
         """The table in all the rows of a file. A header that is repeated lower down is dropped."""
         header = self.header.cells if self.header else None
         body = [row for row in rows if row.line >= self.start and row.cells != header]
+        if self.width * len(body) > _MAX_EMPTY_CELLS + 3 * sum(len(row.cells) for row in body):
+            cause = f"the table has {self.width:,} columns, but its rows have far fewer"
+            raise InputError(cause, "Put each row on its own line.")
         for line, cells in body:
             if any(cells[self.width :]):
                 raise InputError(
@@ -71,22 +74,24 @@ def find_layout(
     """`remark` is the comment just above the first row, which may be the header."""
     if not rows:
         return Layout(None, 1, 0, unit)
-    if max(len(row.cells) for row in rows) > _MAX_COLUMNS:
+    if max(len(row.cells) for row in rows) > MAX_COLUMNS:
         fix = "Put each row on its own line."
-        raise InputError(f"a row has more than {_MAX_COLUMNS:,} columns", fix)
+        raise InputError(f"a row has more than {MAX_COLUMNS:,} columns", fix)
     top = known_header(rows)
     if top is None and remark and _heads_columns(remark.cells, rows[0].cells):
         return Layout(remark, rows[0].line, len(remark.cells), unit)
-    has_header = top is not None
+    has_header = known = top is not None
     if top is None:
         top = _title_rows(rows)
         has_header = _is_header(rows[top].cells, [row.cells for row in rows[top + 1 :]])
+    if reading.is_node and (data := _first_with_nodes(rows[: top + 1], reading.is_node, known)):
+        return Layout(None, data.line, max(_width(row.cells) for row in rows[top:]), unit)
     first, body = rows[top], rows[top + 1 :]
     if top:
         title = quote(" ".join(filter(None, rows[0].cells)))
         reading.note(f"the title above {unit} {first.line} is skipped: {title}")
     if not has_header:
-        if _may_be_header(first.cells, [row.cells for row in body]):
+        if not reading.is_node and _may_be_header(first.cells, [row.cells for row in body]):
             reading.note(f"no header is recognised, so {unit} {first.line} is read as data")
         return Layout(None, first.line, _usual_width(rows[top:]), unit)
     if body and _lacks_corner(first.cells, [row.cells for row in body]):
@@ -104,11 +109,23 @@ def known_header(rows: Sequence[Row]) -> int | None:
             ends, axes = headers.end_columns(cells), headers.axis_columns(cells)
         except InputError as error:
             raise InputError(error.cause, error.fix, place=f"line {line}") from None
-        if ends and not _is_an_edge(rows[:top], cells, body):
+        # A title such as "Roads from A to B" has more words than the table has columns.
+        fits = not body or max(ends or [0]) < max(map(len, body))
+        if ends and fits and not _is_an_edge(rows[:top], cells, body):
             return top
         if axes and not ends and (not body or _is_numeric(body, axes[0][0])):
             return top
     return None
+
+
+def _first_with_nodes(
+    rows: Sequence[Row], is_node: Callable[[str], bool], known: bool
+) -> Row | None:
+    """A supposed title or header that names nodes, and so is data."""
+    if known:
+        cells = rows[-1].cells
+        return rows[-1] if _width(cells) == 2 and all(map(is_node, cells[:2])) else None
+    return next((row for row in rows if any(map(is_node, row.cells[:2]))), None)
 
 
 def _is_an_edge(above: Sequence[Row], cells: list[str], body: list[list[str]]) -> bool:
@@ -148,8 +165,8 @@ def _is_header(cells: list[str], body: list[list[str]]) -> bool:
         return True
     if any(map(is_number, cells)) or _recurs(cells, body) or _width(cells) > max(map(len, body)):
         return False
-    numeric = [_is_numeric(body, i) for i, cell in enumerate(cells) if cell]
-    return any(numeric[2:]) or all(numeric)
+    only_numbers = all(is_number(cell) for row in body for cell in row[:2] if cell)
+    return only_numbers or any(_is_numeric(body, i) for i, cell in enumerate(cells[2:], 2) if cell)
 
 
 def _heads_matrix(cells: list[str], body: list[list[str]]) -> bool:
@@ -158,10 +175,22 @@ def _heads_matrix(cells: list[str], body: list[list[str]]) -> bool:
         return True
     if not cells[0]:
         return not set(labels).isdisjoint(cells[1:])
+    if not any(map(is_number, cells)) and _has_named_rows(cells, body):
+        return True
     if is_number(cells[0]) or len(body) < 2 or labels != cells[1 : len(labels) + 1]:
         return False
     diagonal = (row[i + 1] if i + 1 < len(row) else "" for i, row in enumerate(body))
     return not any(map(is_number, labels)) or not any(cell.strip("0.,-") for cell in diagonal)
+
+
+def _has_named_rows(cells: list[str], body: list[list[str]]) -> bool:
+    """Whether most rows, at either side, name a column of numbers."""
+    places = {cell.casefold(): i for i, cell in enumerate(cells)}
+    for side in (0, -1):
+        named = {places[key] for row in body if (key := row[side].casefold()) in places}
+        if 2 * len(named) > max(2, len(body)) and _is_numeric(body, min(named)):
+            return max(named) < max(map(len, body))
+    return False
 
 
 def _lacks_corner(cells: list[str], body: list[list[str]]) -> bool:
@@ -171,7 +200,8 @@ def _lacks_corner(cells: list[str], body: list[list[str]]) -> bool:
 
 
 def _may_be_header(cells: list[str], body: list[list[str]]) -> bool:
-    return bool(body) and not any(map(is_number, cells)) and not _recurs(cells, body)
+    is_text = not any(map(is_number, cells))
+    return is_text and (not _recurs(cells, body) if body else len(cells) > 2)
 
 
 def _recurs(cells: list[str], body: list[list[str]]) -> bool:

@@ -17,8 +17,8 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 def checked_extension(path: Path, extensions: Collection[str]) -> str:
     """The extension, before any `.gz`, of a path that can be written."""
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    if path.is_dir():
-        raise InputError("it is a folder", "Name a file in it.", path)
+    if path.exists() and not path.is_file():
+        raise InputError("it is a folder or a device", "Name a file.", path)
     if suffix not in extensions:
         cause = f"cannot write {quote(suffix)} files" if suffix else "it has no extension"
         raise InputError(cause, suggest(suffix, extensions), path)

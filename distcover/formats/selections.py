@@ -1,12 +1,16 @@
 """Files that name nodes or edges of a graph: terminals and required edges."""
 
 import io
-from collections.abc import Hashable
+import logging
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from distcover.adapters import headers
+from distcover.adapters.reading import Reading
 from distcover.adapters.tables import end_columns
 from distcover.arrays import Ints, ints
 from distcover.errors import InputError
@@ -14,35 +18,54 @@ from distcover.formats.delimited import COMMENT_MARKS, DELIMITERS, read_rows, sp
 from distcover.formats.layout import Row
 from distcover.formats.source import Source
 from distcover.formats.tabular import all_rows, is_binary_table, read_table
+from distcover.formats.text import CODE_PAGES, is_utf8
 from distcover.graph import Graph
 
 _TITLE_ROWS = 20
 
+Content = TypeVar("Content")
+
 
 def read_terminals(path: Path, graph: Graph) -> list[Hashable]:
     """Names in a list, on one line or many, or in a table's column headed `id`, `node` or so."""
-    try:
-        rows = _terminal_rows(Source(path), graph)
-        nodes = [_node(graph, name, "terminal", f"line {n}") for n, row in rows for name in row]
-        if not nodes:
-            raise InputError("it names no terminals", "Write one node's name per line.")
-    except InputError as error:
-        raise error.within(path) from None
-    return graph.labels(ints(nodes))
+    return graph.labels(_read(path, graph, lambda source: _terminals(source, graph)))
 
 
 def read_required(path: Path, graph: Graph, directed: bool) -> list[tuple[Hashable, Hashable]]:
     """The pairs of an edge list, each checked against the graph. Other columns are ignored."""
-    try:
-        tails, heads = _required_ends(Source(path), graph, directed)
-    except InputError as error:
-        raise error.within(path) from None
+    tails, heads = _read(path, graph, lambda source: _required_ends(source, graph, directed))
     return list(zip(graph.labels(tails), graph.labels(heads), strict=True))
+
+
+def _read(path: Path, graph: Graph, parse: Callable[[Source], Content]) -> Content:
+    """Parse a file. Of the code pages, the right one is that which gives the graph's names."""
+    source = Source(path, Reading(is_node=graph.has_node))
+    try:
+        content = parse(source)
+    except InputError as error:
+        with suppress(InputError):
+            is_legacy = not is_binary_table(source) and not is_utf8(source.raw)
+            for encoding in CODE_PAGES if is_legacy else ():
+                with suppress(InputError):
+                    return parse(Source(path, source.reading, encoding))
+        raise error.within(path) from None
+    for note in source.reading.notes:
+        logging.getLogger("distcover").warning("%s: %s", path, note)
+    return content
+
+
+def _terminals(source: Source, graph: Graph) -> Ints:
+    rows = _terminal_rows(source, graph)
+    nodes = [_node(graph, name, "terminal", f"line {line}") for line, row in rows for name in row]
+    if not nodes:
+        raise InputError("it names no terminals", "Write one node's name per line.")
+    return ints(nodes)
 
 
 def _required_ends(source: Source, graph: Graph, directed: bool) -> tuple[Ints, Ints]:
     table = read_table(source)
     if not len(table):
+        source.reading.note("it lists no edges, so none is required")
         return ints([]), ints([])
     place = table.columns[0].place
     if len(table.columns) < 2:
@@ -120,4 +143,4 @@ def _names_on(line: str, graph: Graph) -> list[str]:
         if all(map(graph.has_node, names)):
             return names
     partly = (names for names in splits if any(map(graph.has_node, names)))
-    return next(partly, min(splits[:-1], key=lambda names: len(names[0])))
+    return next(partly, max(splits[:-1], key=len))

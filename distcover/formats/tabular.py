@@ -1,6 +1,7 @@
 """Tables in any container: delimited text, an Excel workbook or a Parquet file."""
 
 import io
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -10,13 +11,14 @@ from typing import Any
 import pyarrow as pa
 
 from distcover.adapters import headers
+from distcover.adapters.columns import Table
 from distcover.adapters.numbering import as_text
 from distcover.adapters.objects import arrow_table
 from distcover.adapters.reading import Fields, Reading
-from distcover.adapters.tables import Table, table_fields
+from distcover.adapters.tables import table_fields
 from distcover.errors import InputError, quote
 from distcover.formats.delimited import read_delimited
-from distcover.formats.layout import SAMPLE_ROWS, Row, find_layout
+from distcover.formats.layout import SAMPLE_ROWS, Row, find_layout, known_header
 from distcover.formats.source import Source, extension
 from distcover.limits import MAX_BYTES, check_size, check_unpacked
 
@@ -64,6 +66,7 @@ def _parquet_table(raw: bytes) -> Table:
         groups = map(file.metadata.row_group, range(file.num_row_groups))
         check_size(edges=file.metadata.num_rows)
         check_unpacked(sum(group.total_byte_size for group in groups), MAX_BYTES)
+        check_unpacked(file.metadata.num_rows * file.metadata.num_columns, len(raw) * 10)
         content = file.read()
         content.validate(full=True)
         table = arrow_table(content, lambda row: f"row {row + 1}")
@@ -88,7 +91,7 @@ def _with_text_names(table: Table) -> Table:
 
 
 def sheet_rows(source: Source) -> list[Row]:
-    """The rows of a workbook's first sheet that has any. Formulas give their saved values."""
+    """The rows of a workbook's first sheet with a table. Formulas give their saved values."""
     if source.raw.startswith(_OLD_EXCEL):
         raise InputError("it is an old or encrypted Excel file", "Save it as xlsx or CSV.")
     try:
@@ -109,15 +112,27 @@ def _first_sheet(raw: bytes, reading: Reading) -> list[Row]:
 
     book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
     sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    best: tuple[int, str, list[Row]] = 0, "", []
     for sheet in sheets:
-        if rows := list(_rows(sheet)):
-            if len(sheets) > 1:
-                reading.note(f"only the sheet {quote(sheet.title)} is read")
-            width = max(len(row.cells) for row in rows[:SAMPLE_ROWS])
-            for row in rows[:SAMPLE_ROWS]:
-                row.cells.extend([""] * (width - len(row.cells)))
-            return rows
-    return []
+        rows = _padded(list(_rows(sheet)))
+        sample = rows[:SAMPLE_ROWS]
+        is_wide = any(sum(map(bool, row.cells)) > 1 for row in sample)
+        merit = bool(rows) + is_wide + (known_header(sample) is not None)
+        if merit > best[0]:
+            best = merit, sheet.title, rows
+        if merit == 3:
+            break
+    if len(sheets) > 1:
+        reading.note(f"only the sheet {quote(best[1])} is read")
+    return best[2]
+
+
+def _padded(rows: list[Row]) -> list[Row]:
+    """A sheet stores no empty cells at a row's end, where a header may have them."""
+    width = max((len(row.cells) for row in rows[:SAMPLE_ROWS]), default=0)
+    for row in rows[:SAMPLE_ROWS]:
+        row.cells.extend([""] * (width - len(row.cells)))
+    return rows
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
@@ -139,4 +154,4 @@ def _cell_text(cell: Any) -> str:
         value = int(value)
     if type(value) is int and set(cell.number_format) == {"0"}:
         return str(value).zfill(len(cell.number_format))  # 7 shown as 007.
-    return "" if value is None else str(value).strip()
+    return "" if value is None else unicodedata.normalize("NFC", str(value)).strip()

@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import re
+import unicodedata
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -32,7 +33,11 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,99}?encoding=["']([\w.-]+)""")
-_USUAL_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "latin-1", "shift_jis", "gbk")
+#: The Windows code pages, the Western one first.
+CODE_PAGES = (*(f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1257, 932, 949, 950)), "gbk")
+# Five bytes have no letter in Windows-1252; they keep their number, so names stay apart.
+_WESTERN = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
+_ESCAPED_TO_WESTERN = {0xDC00 + byte: _WESTERN[byte] for byte in range(128, 256)}
 
 
 def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
@@ -89,17 +94,17 @@ def _nearest_file(path: Path) -> str:
 def to_utf8(
     data: bytes, encoding: str | None = None, note: Callable[[str], None] | None = None
 ) -> bytes:
-    """Valid UTF-8 with `\\n` line ends and no byte-order mark."""
+    """Valid UTF-8 with `\\n` line ends, accents joined to their letters, and no byte-order mark."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if data.startswith(codecs.BOM_UTF8):
         marked = "utf-8"
     if chosen := marked or encoding or _unmarked_utf16(data):
         data = _recoded(data, chosen)
-    elif not data.isascii() and not _is_utf8(data):
+    elif not data.isascii() and not is_utf8(data):
         data = _recoded_legacy(data, note)
-    if b"\xef" in data:
+    if not data.isascii():
         # Files joined end to end have a mark at the start of each.
-        data = data.replace(codecs.BOM_UTF8, b"")
+        data = unicodedata.normalize("NFC", data.decode().replace("\ufeff", "")).encode()
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.rstrip(b"\0\x1a")
@@ -122,7 +127,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _is_utf8(data: bytes) -> bool:
+def is_utf8(data: bytes) -> bool:
     try:
         data.decode()
     except UnicodeDecodeError:
@@ -134,13 +139,15 @@ def _recoded_legacy(data: bytes, note: Callable[[str], None] | None) -> bytes:
     declared = _DECLARED.match(data)
     if declared and not declared[1].lower().startswith(b"utf"):
         return _recoded(data, declared[1].decode())
+    text = data.decode(errors="surrogateescape")
+    stray = len(data) - len(text.encode(errors="ignore"))
+    sound = len(text) - len(text.encode("ascii", "ignore")) - stray
     if note:
-        note("the file is not UTF-8, so it is read as Windows-1252; --encoding names another")
-    try:
-        return data.decode("cp1252").encode()
-    except UnicodeDecodeError:
-        # Five bytes have no letter there; Latin-1 keeps names with them apart.
-        return data.decode("latin-1").encode()
+        what = f"{stray} of its bytes are" if sound >= stray else "it is"
+        note(f"the file is not UTF-8, so {what} read as Windows-1252; --encoding names another")
+    if sound >= stray:
+        return text.translate(_ESCAPED_TO_WESTERN).encode()
+    return data.decode("latin-1").translate(_WESTERN).encode()
 
 
 def _recoded(data: bytes, encoding: str) -> bytes:
@@ -154,4 +161,4 @@ def _recoded(data: bytes, encoding: str) -> bytes:
         ) from None
     except (LookupError, ValueError):
         cause = f"there is no encoding {quote(encoding)}"
-        raise InputError(cause, suggest(encoding, _USUAL_ENCODINGS)) from None
+        raise InputError(cause, suggest(encoding, ["utf-8", "utf-16", *CODE_PAGES])) from None

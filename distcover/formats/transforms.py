@@ -36,18 +36,33 @@ def neighbour_count(sparsify: str) -> int | None:
 
 
 def _sparsified(graph: Graph, neighbours: int | None) -> Graph:
-    if not graph.metric:
-        raise InputError(
-            "--sparsify thins a set of points, but this graph has its own edges",
-            "Drop --sparsify, or give a list of points.",
-        )
-    edges, joining = sparse_edges(graph.metric, neighbours)
+    if graph.metric:
+        edges, joining = sparse_edges(graph.metric, neighbours)
+    else:
+        edges, joining = _thinned_by_position(graph, neighbours)
     method = "delaunay" if neighbours is None else f"knn:{neighbours}"
     notes = [f"{method} keeps {len(edges):,} edges; the lower bound holds for these alone"]
     if joining:
         notes.append(f"{joining:,} of them are the shortest that keep the points connected")
     transforms = {**graph.transforms, "sparsify": method}
     return replace(graph.with_edges(edges), notes=(*graph.notes, *notes), transforms=transforms)
+
+
+def _thinned_by_position(graph: Graph, neighbours: int | None) -> tuple[Ints, int]:
+    """Of a graph's own edges, those between neighbouring places, and enough to stay connected."""
+    from distcover.kernels.forests import spanning_forest
+
+    if graph.coordinates is None or np.isnan(graph.coordinates).any():
+        cause = "--sparsify needs coordinates for every node"
+        raise InputError(cause, "Drop --sparsify, or give a list of points.")
+    metric = Metric(graph.coordinates, "haversine" if graph.geographic else "euclidean")
+    tails, heads = graph.tails, graph.heads
+    pairs = np.minimum(tails, heads) * graph.n + np.maximum(tails, heads)
+    near = np.isin(pairs, sparse_edges(metric, neighbours)[0]) | (tails == heads)
+    labels = _components(graph.n, tails[near], heads[near])
+    joining = spanning_forest(graph.n, labels[tails], labels[heads], graph.weights[0])
+    kept = near | np.isin(pairs, pairs[joining])
+    return np.flatnonzero(kept), int(kept.sum() - near.sum())
 
 
 def sparse_edges(metric: Metric, neighbours: int | None) -> tuple[Ints, int]:
