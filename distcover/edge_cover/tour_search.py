@@ -13,7 +13,7 @@ from distcover.kernels.adjacency import edges_at
 from distcover.kernels.euler import first_visits
 from distcover.kernels.route_distances import on_network, on_points
 from distcover.kernels.route_ruin import Choices
-from distcover.kernels.route_search import RouteSearch, improvements, walk_nodes
+from distcover.kernels.route_search import RouteSearch, Schedule, improvements, walk_nodes
 from distcover.kernels.routes import Distances
 from distcover.solution import Piece
 
@@ -35,7 +35,7 @@ def search_tours(
     visited = first_visits(stops.number[walk_nodes(instance.graph, start)])
     search = RouteSearch(space, [visited[visited >= 0]], rng, stops.choices)
     best = instance.cost(start)
-    for (route,) in improvements(search, deadline, iterations):
+    for (route,) in improvements(search, Schedule(iterations, iterations is not None), deadline):
         nodes = stops.nodes[route]
         if instance.rooted:
             nodes = np.roll(nodes, -int(np.argmax(nodes == instance.roots[0])))

@@ -28,12 +28,12 @@ _BRANCHING = 64
 def on_network(network: Network, places: Ints, count: int, deadline: Deadline) -> Distances | None:
     """Shortest-path distances between nodes, the first `count` distinct. None if time runs out."""
     sources = len(distinct(places))
-    affordable = sources * _search_work(network) <= _MATRIX_WORK or sources <= 4 * _NEAR
+    affordable = _matrix_work(network, sources) <= _MATRIX_WORK or sources <= 4 * _NEAR
     if len(places) <= MATRIX_STOPS and affordable:
         matrix = shortest_paths(network, places, deadline)
         return None if matrix is None else from_matrix(matrix, count)
     if len(places) <= MATRIX_STOPS and 2 * len(network.costs) >= network.n * (network.n - 1):
-        return from_matrix(_direct(network)[np.ix_(places, places)], count)
+        return from_matrix(_direct(network)[np.ix_(places, places)], count)._replace(exact=False)
     return _by_hubs(network, places, count, deadline)
 
 
@@ -82,6 +82,13 @@ def from_matrix(matrix: Floats, count: int) -> Distances:
 def shortest_paths(network: Network, places: Ints, deadline: Deadline) -> Floats | None:
     """The symmetric matrix of distances between these nodes, or None if time runs out."""
     sources, rows = np.unique(places, return_inverse=True)
+    if _matrix_work(network, len(sources)) < len(sources) * _search_work(network):
+        matrix = _direct(network)
+        for via in range(network.n):
+            if deadline.expired:
+                return None
+            _relax_through(matrix, matrix[via].copy())
+        return matrix[np.ix_(places, places)]
     matrix = np.empty((len(sources), len(sources)))
     batch = max(1, _SLICE_WORK // _search_work(network))
     for first in range(0, len(sources), batch):
@@ -95,6 +102,20 @@ def shortest_paths(network: Network, places: Ints, deadline: Deadline) -> Floats
 
 def _search_work(network: Network) -> int:
     return _NODE_WORK * network.n + 2 * len(network.costs)
+
+
+def _matrix_work(network: Network, sources: int) -> int:
+    """That of Dijkstra's searches, or of Floyd and Warshall's method on a dense graph."""
+    searches = sources * _search_work(network)
+    return min(searches, network.n**3 // 4) if len(network.costs) > 64 * network.n else searches
+
+
+@kernel
+def _relax_through(matrix: Floats, via: Floats) -> None:
+    for row in range(len(via)):
+        there = via[row]
+        for column in range(len(via)):
+            matrix[row, column] = min(matrix[row, column], there + via[column])
 
 
 def _direct(network: Network) -> Floats:
@@ -119,6 +140,7 @@ def _packed(
         frozen(floats([] if to_hub is None else to_hub)),
         frozen(floats(nothing if points is None else points)),
         rule,
+        exact=True,
     )
 
 
@@ -149,7 +171,8 @@ def _by_hubs(network: Network, places: Ints, count: int, deadline: Deadline) -> 
         ]
     if matrix is None:
         return None
-    return _packed(routes.HUBS, *nearest, matrix, hub[places], to_hub[places])
+    space = _packed(routes.HUBS, *nearest, matrix, hub[places], to_hub[places])
+    return space._replace(exact=bool(np.diff(network.adjacency.start).max() <= _BRANCHING))
 
 
 def _nearest_stops(network: Network, stops: Ints, deadline: Deadline) -> tuple[Ints, Floats] | None:

@@ -103,9 +103,9 @@ def _three_opt(
                 t5, joined = _candidate(space, t4, further, head)
                 if gain - joined <= -slack and further >= 0:
                     break
-                if stops[t5].route != route or t5 == t4 or t5 == t1:
+                if stops[t5].route != route or t5 == t4:
                     continue
-                if t5 == stops[t4].after or t5 == stops[t4].before:
+                if t5 == t1 or t5 == stops[t4].after or t5 == stops[t4].before:
                     continue
                 inside = _between(stops, t2, t5, t3, forward)
                 for onward in (True, False):

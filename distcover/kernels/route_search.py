@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -41,6 +42,23 @@ def all_required(count: int) -> Choices:
     )
 
 
+@dataclass(frozen=True)
+class Schedule:
+    """One cooling, over a number of moves or else until the deadline."""
+
+    moves: int | None = None
+    #: Whether the clock is ignored, except to stop. Otherwise it can hurry the cooling.
+    repeatable: bool = False
+    #: For a stage: where it begins and ends, and the moves of the whole cooling.
+    span: tuple[float, float] = (0.0, 1.0)
+    effort: float | None = None
+
+    def stage(self, number: int, stages: int, seconds: float) -> "Schedule":
+        """One of the equal stages of a cooling that should take this long."""
+        moves = None if self.moves is None else -(-self.moves // stages)
+        return Schedule(moves, False, (number / stages, (number + 1) / stages), PACE * seconds)
+
+
 class RouteSearch:
     """Routes under change, and the best seen. A route lists its stops, its depot first."""
 
@@ -67,24 +85,26 @@ class RouteSearch:
         self._round = max(1, int(np.clip(count, *_ROUND)) // crowding)
 
     def best(self) -> list[Ints]:
-        order, ends = np.empty_like(self._best_after), np.empty_like(self._best_heads)
-        _unlink(self._best_after, self._best_heads, order, ends)
-        return np.split(order[: ends[-1]], ends[:-1])
+        return _listed(self._best_after, self._best_heads)
 
-    def anneal(
-        self, deadline: Deadline, moves: int | None = None, heat: float = 1.0
-    ) -> Iterator[None]:
-        """Cool once, over this many moves or else until the deadline. Yields after each round."""
-        began, seconds, done = clock.now(), deadline.remaining, 0
-        effort = (PACE * seconds if moves is None else moves) / len(self._space.near)
-        hot = max(_COLD, heat * _HOT * min(1.0, math.sqrt(effort / _AMPLE)))
-        while self.record > 0 and not deadline.expired and (moves is None or done < moves):
-            progress = (clock.now() - began) / seconds if moves is None else done / moves
-            count = self._round if moves is None else min(self._round, moves - done, moves // 8 + 1)
-            self._run_round(self._unit * hot * (_COLD / hot) ** progress, count)
-            done += count
-            self.done = done
+    def current(self) -> list[Ints]:
+        return _listed(ints(self._stops["after"]), self._routes["head"].copy())
+
+    def anneal(self, schedule: Schedule, deadline: Deadline) -> Iterator[None]:
+        """Follow the schedule, and yield after each round of some milliseconds."""
+        began, seconds = clock.now(), deadline.remaining
+        moves, (first, last) = schedule.moves or math.inf, schedule.span
+        effort = (schedule.effort or schedule.moves or PACE * seconds) / len(self._space.near)
+        hot = max(_COLD, _HOT * min(1.0, math.sqrt(effort / _AMPLE)))
+        done, progress = 0, 0.0
+        while done < moves and self.record > 0 and not deadline.expired:
+            temperature = self._unit * hot * (_COLD / hot) ** (first + (last - first) * progress)
+            count = int(min(self._round, moves - done, moves / 8 + 1))
+            self._run_round(temperature, count)
             yield
+            done += count
+            hurry = 0.0 if schedule.repeatable else (clock.now() - began) / seconds
+            progress = max(done / moves, hurry)
 
     def _run_round(self, temperature: float, moves: int) -> None:
         state, random = (self._space, self._stops, self._routes), self._random
@@ -116,17 +136,19 @@ class RouteSearch:
 
 
 def improvements(
-    search: RouteSearch, deadline: Deadline, moves: int | None = None, heat: float = 1.0
+    search: RouteSearch, schedule: Schedule, deadline: Deadline
 ) -> Iterator[list[Ints]]:
-    """Anneal once, and yield the best routes now and then, and at the end, if they are new.
+    """Anneal, and yield the best routes now and then, and at the end, if they are new.
 
-    The caller's time over them is kept to a small share. Given `moves`, the clock has no say.
+    The caller's time over them is kept to a small share, and allowed for at the deadline.
     """
     shown, due, handling = math.inf, clock.now() + _PAUSE, 0.0
-    for rounds, _ in enumerate(search.anneal(deadline, moves, heat), 1):
+    for rounds, _ in enumerate(search.anneal(schedule, deadline), 1):
         if deadline.remaining < handling:
             break
-        if search.record < shown and (clock.now() >= due if moves is None else rounds % 128 == 0):
+        if search.record < shown and (
+            rounds % 128 == 0 if schedule.repeatable else clock.now() >= due
+        ):
             shown, began = search.record, clock.now()
             yield search.best()
             handling = clock.now() - began
@@ -145,6 +167,12 @@ def distances(space: Distances, first: Ints, second: Ints) -> Floats:
     found = np.empty(len(first))
     _measure(space, frozen(ints(first)), frozen(ints(second)), found)
     return found
+
+
+def _listed(after: Ints, heads: Ints) -> list[Ints]:
+    order, ends = np.empty_like(after), np.empty_like(heads)
+    _unlink(after, heads, order, ends)
+    return np.split(order[: ends[-1]], ends[:-1])
 
 
 def _usual_gap(space: Distances, legs: Floats) -> float:

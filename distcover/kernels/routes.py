@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from distcover.arrays import Floats, Ints
+from distcover.arrays import Floats, Ints, frozen
 from distcover.kernels.jit import Function, inline
 
 Records = NDArray[Any]
@@ -38,6 +38,12 @@ class Distances(NamedTuple):
     points: Floats
     #: One of the rules below.
     rule: int
+    #: Whether `matrix`, or else `gaps`, holds true distances, on which a bound may rest.
+    exact: bool
+
+    def frozen(self) -> "Distances":
+        """The same after a journey to another process, which can leave arrays writable."""
+        return Distances(*(frozen(x) if isinstance(x, np.ndarray) else x for x in self))  # type: ignore[arg-type]
 
 
 MATRIX, HUBS, EUCLIDEAN, SPHERE, MANHATTAN, MAXIMUM, UNIFORM = range(7)
