@@ -1,10 +1,11 @@
-"""Lower bounds that need no linear program."""
+"""Lower bounds that need no linear program. Those for trees hold for tours, which contain one."""
 
 import numpy as np
 
-from distcover.arrays import Floats, ints, marked
+from distcover.arrays import marked
 from distcover.clock import Deadline
 from distcover.edge_cover.instance import Instance, prepare
+from distcover.edge_cover.tightening import certain_roots
 from distcover.errors import UnsupportedError
 from distcover.kernels.adjacency import arcs_from
 from distcover.kernels.ascent import ascend
@@ -20,58 +21,43 @@ def lower_bound(problem: EdgeCover) -> float:
         instance = prepare(problem)
     except UnsupportedError:
         return 0.0
-    return ascent_bound(instance, Deadline(_QUICK_SECONDS))[0] * instance.scale
+    return ascent_bound(instance, Deadline(_QUICK_SECONDS)) * instance.scale
 
 
-def ascent_bound(instance: Instance, deadline: Deadline) -> tuple[float, Floats]:
-    """The value of a dual ascent, and the arcs' reduced costs.
-
-    A tour holds a tree, and either way round it is a flow of half a unit per traversal: so a tour
-    costs at least the trees' bound.
-    """
-    if instance.partial:
-        return _point_set_bound(instance), instance.arcs.costs
-    reduced = instance.arcs.costs.copy()
+def ascent_bound(instance: Instance, deadline: Deadline) -> float:
+    """The value of a dual ascent, in the instance's costs."""
     if not len(instance.demands):
-        return 0.0, reduced
+        return 0.0
+    if instance.partial:
+        return _point_set_bound(instance)
     if instance.directed and len(instance.roots) > 1:
         return _ascent_from_any_root(instance, deadline)
-    # An undirected cover holds an end of each demand; calling both ends roots only lowers the bound.
-    first, second = instance.demands.T
-    roots = (
-        instance.roots if len(instance.roots) == 1 else instance.demands[np.argmax(first == second)]
-    )
-    value, _ = ascend(
-        instance.entering, reduced, marked(instance.n, roots), instance.demands, deadline
-    )
-    return value, reduced
+    # Calling two nodes roots at once only lowers the bound.
+    roots = marked(instance.n, certain_roots(instance))
+    return ascend(instance.entering, instance.arcs.costs.copy(), roots, instance.demands, deadline)[
+        0
+    ]
 
 
-def _ascent_from_any_root(instance: Instance, deadline: Deadline) -> tuple[float, Floats]:
-    """Hang every possible root from one more node, by an arc so dear that it is bought only once."""
-    n, (tails, heads, costs) = instance.n, instance.arcs
+def _ascent_from_any_root(instance: Instance, deadline: Deadline) -> float:
+    """Hang every possible root from one more node, by an arc so dear that one is enough."""
+    n, roots, (tails, heads, costs) = instance.n, instance.roots, instance.arcs
     dearest = np.zeros(n)
     np.maximum.at(dearest, heads, costs)
     toll = float(dearest.sum())
-    reduced = np.append(costs, np.full(len(instance.roots), toll))
-    entering = arcs_from(
-        n + 1, np.append(heads, instance.roots), np.append(tails, instance.roots * 0 + n)
-    )
+    reduced = np.append(costs, np.full(len(roots), toll))
+    entering = arcs_from(n + 1, np.append(heads, roots), np.append(tails, np.full(len(roots), n)))
     value, _ = ascend(entering, reduced, marked(n + 1, [n]), instance.demands, deadline)
-    # A cover pays what is left of one toll on top of the dual's value.
-    value += reduced[len(costs) :].min() - toll
-    return max(0.0, value - 1e-9 * toll), reduced[: len(costs)]
+    # A cover also pays what is left of one toll. The subtraction magnifies rounding errors.
+    return max(0.0, float(value + reduced[len(costs) :].min() - toll * (1 + 1e-9)))
 
 
 def _point_set_bound(instance: Instance) -> float:
-    """From the spanning tree, which a point set's listed edges hold: each terminal's cheapest edge."""
+    """From the minimum spanning tree, which a point set's listed edges hold."""
     tree = spanning_forest(instance.n, instance.tails, instance.heads, instance.costs)
-    if instance.terminal.all():
-        return float(instance.costs[tree].sum())
-    cheapest = np.full(instance.n, np.inf)
-    ends = ints(np.append(instance.tails[tree], instance.heads[tree]))
-    np.minimum.at(cheapest, ends, np.tile(instance.costs[tree], 2))
     if instance.vertex_cover:
         # At most one point is left out, and its cheapest edge would complete a spanning tree.
-        return float(np.sort(instance.costs[tree])[:-1].sum())
-    return float(np.sort(cheapest[instance.terminal])[:-1].sum())
+        return float(instance.costs[tree[:-1]].sum())
+    if instance.terminal.all():
+        return float(instance.costs[tree].sum())
+    return float(np.sort(instance.cheapest_entry[instance.terminal])[:-1].sum())

@@ -42,8 +42,15 @@ class Round(NamedTuple):
 
 
 class CutLp:
-    def __init__(self, instance: Instance, roots: Ints, known_cost: float) -> None:
-        """`known_cost` is the cost of any cover; it only sets the scale."""
+    def __init__(
+        self, instance: Instance, roots: Ints, known_cost: float, open_free_arcs: bool = False
+    ) -> None:
+        """`known_cost` is the cost of any cover; it only sets the scale.
+
+        With `open_free_arcs`, separation counts an arc of cost 0 as bought whatever its value.
+        That spares the rounds that would only route flow over such arcs.
+        """
+        self._open_free_arcs = open_free_arcs
         self.instance, self.roots = instance, roots
         n = instance.n
         self.factor = 2.0 ** round(math.log2(SCALED_COVER / (known_cost or 1.0)))
@@ -54,6 +61,9 @@ class CutLp:
         self.first_link = n + len(roots)
         self.point = np.zeros(self.first_link)
         self.certificate = Certificate(0.0, floats([]), floats([]))
+        #: The last solve: whether it ended, its value on the present links, and whether any
+        #: absent link could lower that.
+        self.solved, self.value, self.priced_out = False, 0.0, True
         self._prices = pricing.is_worthwhile(instance)
         self._purged_at = -math.inf
 
@@ -95,19 +105,20 @@ class CutLp:
         best = 0.0
         while not deadline.expired:
             answer = self.program.model.solve_lp(deadline)
-            self.point, solved = answer.values, answer.status == "optimal"
-            cuts = self.violated(self.point) if solved else NodeSets.empty()
+            self.point, self.solved = answer.values, answer.status == "optimal"
+            cuts = self.violated(self.point) if self.solved else NodeSets.empty()
             self.certificate = self.program.certify(answer.duals)
-            value, missing = self.certificate.bound, None
+            self.value, missing = self.certificate.bound / self.factor, None
             if self._prices:
                 loss, missing = pricing.price(self, self.certificate.duals, deadline)
-                self.certificate = self.certificate._replace(bound=value - loss)
+                self.certificate = self.certificate._replace(bound=self.certificate.bound - loss)
+                self.priced_out = math.isfinite(loss) and not len(missing.tails)
             best = max(best, self.certificate.bound / self.factor)
-            grows = cuts.size > 0 or (missing is not None and len(missing.tails) > 0)
-            yield Round(best, solved and not grows and math.isfinite(self.certificate.bound))
-            if not solved or not grows:
+            converged = self.solved and self.priced_out and not cuts.size
+            yield Round(best, converged)
+            if converged or not self.solved:
                 return
-            self._purge(value)
+            self._purge()
             if missing is not None:
                 self.add_links(missing)
             self.add_cuts(cuts)
@@ -122,7 +133,7 @@ class CutLp:
         """Sets whose rows this point breaks; none only if it breaks no row of the relaxation."""
         instance, network = self.instance, self._network(point)
         found = NodeSets.empty()
-        whole = np.flatnonzero(point[: instance.n] >= 1 - VIOLATION)
+        whole = np.flatnonzero((point[: instance.n] >= 1 - VIOLATION) | instance.terminal)
         whole = whole[np.diff(instance.partners.start)[whole] > 0]
         for supply in self._supplies(point):
             order = self._nearest_first(network, supply)
@@ -151,7 +162,7 @@ class CutLp:
 
     def add_cuts(self, sets: NodeSets) -> None:
         n = self.instance.n
-        sets = _without_repeats(sets, n)
+        sets = sets.without_repeats(n)
         if len(self.roots) == 1:
             sets = sets.select(~marked(sets.size, sets.owners[sets.nodes == self.roots[0]]))
         if not sets.size:
@@ -185,19 +196,21 @@ class CutLp:
         self.sets, self.inner = self.sets.joined(sets), np.append(self.inner, inner)
         self._idle = np.append(self._idle, np.zeros(sets.size, dtype=np.int64))
 
-    def _purge(self, value: float) -> None:
+    def _purge(self) -> None:
         """Drop cuts that stay slack, but only after progress, so that the loop cannot cycle."""
         slack = (self.program.slack(self.point) > VIOLATION) & (np.diff(self.sets.start) > 2)
         self._idle = np.where(slack, self._idle + 1, 0)
         keep = self._idle < _IDLE_ROUNDS
-        if value > self._purged_at + 1e-3 and not keep.all():
+        if self.value > self._purged_at + 1e-3 / self.factor and not keep.all():
             self.program.keep_rows(keep)
             self.sets, self.inner = self.sets.select(keep), self.inner[keep]
-            self._idle, self._purged_at = self._idle[keep], value
+            self._idle, self._purged_at = self._idle[keep], self.value
 
     def _network(self, point: Floats) -> FlowNetwork:
         flows, tour = point[self.first_link :], self.instance.tour
         tails, heads = self.links.tails[: len(flows)], self.links.heads[: len(flows)]
+        if self._open_free_arcs:
+            flows = np.where(self.links.costs[: len(flows)] == 0, 1.0, flows)
         return FlowNetwork(self.instance.n, tails, heads, flows / 2 if tour else flows, tour)
 
     def _supplies(self, point: Floats) -> Iterator[Floats]:
@@ -228,10 +241,3 @@ def _leaves_a_demand(instance: Instance) -> Flags:
     counts = np.diff(instance.partners.start) - instance.terminal
     touching = np.where(first == second, counts[first], counts[first] + counts[second] - 1)
     return np.asarray(touching < len(first))
-
-
-def _without_repeats(sets: NodeSets, n: int) -> NodeSets:
-    # A clash of these sums would only postpone a cut to a round in which its twin is satisfied.
-    tags = np.random.default_rng(0).integers(0, 2**63, n)
-    sums = np.add.reduceat(tags[sets.nodes], sets.start[:-1]) if sets.size else ints([])
-    return sets.select(marked(sets.size, np.unique(sums, return_index=True)[1]))

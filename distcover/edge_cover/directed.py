@@ -38,9 +38,9 @@ def spider_greedy(problem: EdgeCover, context: Context, roots: Roots = "all") ->
     reduced cost per group that it joins to another, until the root leads them all. Near-linear
     in practice, O(nm log n) at worst. It is in none of the papers: it repairs Nguyen's factor.
     """
-    finished = over_roots(problem, context, _spiders, roots)
+    finished = over_roots(problem, context, spider_tree, roots)
     if finished:
-        context.report(guarantee=2 * sum(1 / k for k in range(1, max(2, problem.graph.n))))
+        context.report(guarantee=spider_factor(problem.graph.n))
     return conclude(problem, context, finished, None)
 
 
@@ -69,7 +69,13 @@ def _three_phases(instance: Instance, root: int, deadline: Deadline, _: NodeSets
     return Rooted(tree_on(dual.instance, dual.reached(), root), dual.value)
 
 
-def _spiders(instance: Instance, root: int, deadline: Deadline, _: NodeSets | None) -> Rooted:
+def spider_factor(n: int) -> float:
+    return 2 * sum(1 / k for k in range(1, max(2, n)))
+
+
+def spider_tree(
+    instance: Instance, root: int, deadline: Deadline, _: NodeSets | None = None
+) -> Rooted:
     instance = instance.listed()
     dual = Dual(instance, root)
     dual.enter_pairs()

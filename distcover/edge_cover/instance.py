@@ -111,6 +111,13 @@ class Instance:
         return frozen(marked(self.n, first[first == second]))
 
     @cached_property
+    def cheapest_entry(self) -> Floats:
+        """The cost of the cheapest arc into each node, or 0 if there is none."""
+        cheapest = np.full(self.n, np.inf)
+        np.minimum.at(cheapest, self.arcs.heads, self.arcs.costs)
+        return frozen(np.nan_to_num(cheapest, posinf=0.0))
+
+    @cached_property
     def network(self) -> Network:
         return Network(self.n, self.tails, self.heads, self.costs, self.directed)
 
@@ -135,9 +142,8 @@ class Instance:
         """The same instance with these edges of its point set listed too."""
         if not self.partial:
             return self
-        return replace(
-            self, edges=distinct(np.append(self.edges, pair_edges(self.n, first, second)))
-        )
+        edges = distinct(np.append(self.edges, pair_edges(self.n, first, second)))
+        return self if len(edges) == self.m else replace(self, edges=edges)
 
     def with_demands(self, demands: Ints) -> "Instance":
         return replace(self, demands=_distinct_pairs(self.n, *demands.T))

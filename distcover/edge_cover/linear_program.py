@@ -27,7 +27,7 @@ class Entries(NamedTuple):
 
 
 class Certificate(NamedTuple):
-    """Every feasible point costs at least `bound`, plus `reduced[j] * x[j]` where that is positive."""
+    """Every feasible point costs at least `bound`, plus each positive `reduced[j] * x[j]`."""
 
     bound: float
     duals: Floats
@@ -69,9 +69,9 @@ class LinearProgram:
         self.entries = Entries(ints(np.cumsum(keep)[rows] - 1), ints(columns), floats(values))
         self.limits, self.equal = self.limits[keep], self.equal[keep]
 
-    def forbid(self, columns: Ints) -> None:
-        self.upper[columns] = 0.0
-        self.model.set_bounds(columns, 0.0, 0.0)
+    def limit_columns(self, columns: Ints, upper: float) -> None:
+        self.upper[columns] = upper
+        self.model.set_bounds(columns, 0.0, upper)
 
     def slack(self, point: Floats) -> Floats:
         rows, columns, values = self.entries

@@ -39,10 +39,8 @@ def trimmed_tree(instance: Instance, root: int) -> tuple[Piece, float]:
     order, parent, parent_edge = rooted_forest(n, tails[spanning], heads[spanning], ints([root]))
     nodes = order[1:]
     edges = spanning[parent_edge[nodes]]
-    cheapest = np.full(n, np.inf)
-    np.minimum.at(cheapest, np.append(tails, heads), np.tile(costs, 2))
     prices = np.zeros(n)
-    prices[nodes] = cheapest[nodes]
+    prices[nodes] = instance.cheapest_entry[nodes]
 
     certain = instance.terminal.copy()
     certain[root] = True

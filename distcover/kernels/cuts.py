@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distcover.arrays import Floats, Ints, floats, frozen, ints
+from distcover.arrays import Flags, Floats, Ints, floats, frozen, ints, marked
 from distcover.kernels.adjacency import Adjacency, edges_at
 from distcover.kernels.jit import inline, kernel
 
@@ -31,13 +31,21 @@ class NodeSets(NamedTuple):
     def owners(self) -> Ints:
         return ints(np.repeat(np.arange(self.size), np.diff(self.start)))
 
-    def select(self, keep: np.ndarray) -> "NodeSets":
+    def select(self, keep: Flags) -> "NodeSets":
         sizes = np.diff(self.start)
         return NodeSets(np.append(0, np.cumsum(sizes[keep])), self.nodes[np.repeat(keep, sizes)])
 
     def joined(self, other: "NodeSets") -> "NodeSets":
         start = np.append(self.start, other.start[1:] + len(self.nodes))
         return NodeSets(start, np.append(self.nodes, other.nodes))
+
+    def without_repeats(self, n: int) -> "NodeSets":
+        """Sets are told apart by sums of random 63-bit tags; a clash only loses a set."""
+        if not self.size:
+            return self
+        tags = np.random.default_rng(0).integers(0, 2**63, n)
+        sums = np.add.reduceat(tags[self.nodes], self.start[:-1])
+        return self.select(marked(self.size, np.unique(sums, return_index=True)[1]))
 
     @staticmethod
     def empty(count: int = 0) -> "NodeSets":

@@ -1,0 +1,121 @@
+"""The local search for tree covers, directed or not."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from distcover import clock
+from distcover.arrays import Ints, frozen, ints
+from distcover.clock import Deadline
+from distcover.edge_cover.building import tree_on
+from distcover.edge_cover.instance import Instance
+from distcover.kernels.forests import rooted_forest
+from distcover.kernels.primitives import random_state
+from distcover.kernels.tree_annealing import BEST, COST, OUT, TOP, TOPS, Layout, Tree, anneal
+from distcover.solution import Piece
+
+# Temperatures, as fractions of a typical arc of the tree.
+_HOT, _COLD = 0.25, 0.02
+_SLICE_SECONDS = 0.02
+_COUNTED_SLICE = 2000
+_FEWEST_SLICES = 10
+
+
+def search_trees(
+    instance: Instance,
+    start: Piece,
+    rng: np.random.Generator,
+    deadline: Deadline,
+    iterations: int | None = None,
+) -> Iterator[Piece]:
+    """Anneal once, over the time left or over `iterations` moves, and yield each better tree."""
+    graph = _layout(instance)
+    tree = _working_tree(instance, start)
+    used = graph.costs[tree.arc[tree.arc >= 0]]
+    if not used.any():
+        return
+    typical, ceiling = float(used[used > 0].mean()), float(used.max())
+    random, best = random_state(rng), tree.totals[BEST]
+    for progress, moves in _schedule(deadline, iterations, instance.n):
+        temperature = typical * _HOT * (_COLD / _HOT) ** progress
+        anneal(graph, tree, _starts(graph, tree), moves, temperature, typical, ceiling, random)
+        if tree.totals[COST] < tree.totals[BEST]:
+            tree.best_arc[:], tree.totals[BEST] = tree.arc, tree.totals[COST]
+        if tree.totals[BEST] < best - 1e-9 * typical:
+            best = tree.totals[BEST]
+            yield tree_on(instance, tree.best_arc != OUT, int(np.argmax(tree.best_arc == TOP)))
+
+
+def _schedule(deadline: Deadline, iterations: int | None, n: int) -> Iterator[tuple[float, int]]:
+    """How far the schedule has come, and how many moves to make next."""
+    if iterations is not None:
+        moves = max(1, min(max(_COUNTED_SLICE, n // 4), iterations // _FEWEST_SLICES))
+        for done in range(0, iterations, moves):
+            if deadline.expired:
+                return
+            yield (done + moves) / iterations, moves
+        return
+    total, moves = deadline.remaining, 200
+    # The work between slices grows with the graph, so the slices do too.
+    seconds = max(_SLICE_SECONDS, n * 4e-6)
+    while not deadline.expired:
+        began = clock.now()
+        yield 1 - deadline.remaining / total, moves
+        wanted = min(seconds, deadline.remaining + 1e-3) / max(clock.now() - began, 1e-6)
+        moves = max(50, int(moves * min(2.0, wanted)), n // 100)
+
+
+def _starts(graph: Layout, tree: Tree) -> Ints:
+    """The tree's nodes and their neighbours: a small tree in a large graph wastes no moves."""
+    near = tree.arc != OUT
+    if 2 * near.sum() > len(near):
+        return ints(np.arange(len(near)))
+    inside = np.flatnonzero(near)
+    near[graph.heads[near[graph.tails]]] = True
+    return ints(np.append(np.flatnonzero(near), inside))
+
+
+@lru_cache(maxsize=1)
+def _layout(instance: Instance) -> Layout:
+    tails, heads, costs = instance.arcs
+    return Layout(
+        instance.leaving.start,
+        frozen(ints(np.lexsort((costs, tails)))),
+        instance.entering.start,
+        frozen(ints(np.lexsort((costs, heads)))),
+        tails,
+        heads,
+        costs,
+        instance.partners.start,
+        instance.partners.neighbour,
+        0 if instance.directed else instance.m,
+        int(instance.roots[0]) if instance.rooted else -1,
+    )
+
+
+def _working_tree(instance: Instance, start: Piece) -> Tree:
+    n, (tails, _, costs) = instance.n, instance.arcs
+    edges = ints(np.searchsorted(instance.edges, start.edges))
+    forest = rooted_forest(n, instance.tails[edges], instance.heads[edges], ints([start.start]))
+    nodes = forest.order[1:]
+    arcs = edges[forest.parent_edge[nodes]]
+    arcs = np.where(instance.heads[arcs] == nodes, arcs, arcs + instance.m)
+    parent, arc = np.full(n, OUT, dtype=np.int64), np.full(n, OUT, dtype=np.int64)
+    parent[nodes], arc[nodes] = tails[arcs], arcs
+    parent[start.start] = arc[start.start] = TOP
+    ends, others = instance.demands.ravel(), instance.demands[:, ::-1].ravel()
+    duties = ints(np.bincount(ends[(arc[others] == OUT) & (ends != others)], minlength=n))
+    duties[instance.terminal] += n
+    counts, cost = np.zeros(5, dtype=np.int64), float(costs[arcs].sum())
+    counts[TOPS] = 1
+
+    def room(size: int) -> Ints:
+        return np.zeros(size, dtype=np.int64)
+
+    heap, log = len(tails) + n + 2, 6 * n + 200
+    return Tree(
+        parent, arc, ints(np.bincount(tails[arcs], minlength=n)), duties, arc.copy(),
+        counts, np.array([0.0, cost, cost]), room(log), room(log),
+        room(n), room(n), room(n), room(n), np.zeros(n), np.zeros(heap), room(heap), room(log),
+    )  # fmt: skip

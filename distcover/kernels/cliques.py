@@ -1,0 +1,60 @@
+"""Maximal cliques that between them hold a graph's edges."""
+
+import numpy as np
+
+from distcover.arrays import Ints
+from distcover.kernels.adjacency import Adjacency
+from distcover.kernels.cuts import NodeSets
+from distcover.kernels.jit import kernel
+
+_MOST_STEPS = 100_000_000
+
+
+def greedy_cliques(adjacency: Adjacency, most: int) -> NodeSets:
+    """Up to `most` distinct cliques of three or more nodes, each grown from an edge's triangle."""
+    n = len(adjacency.start) - 1
+    start = np.zeros(2 * most + 1, dtype=np.int64)
+    nodes = np.empty(12 * most + n, dtype=np.int64)
+    count = _grow_cliques(
+        adjacency.start, adjacency.neighbour, np.zeros((4, n), np.int64), start, nodes
+    )
+    found = NodeSets(start[: count + 1], nodes[: start[count]]).without_repeats(n)
+    return found.select(np.arange(found.size) < most)
+
+
+@kernel
+def _grow_cliques(start: Ints, neighbour: Ints, scratch: Ints, set_start: Ints, nodes: Ints) -> int:
+    beside_first, beside_last, candidates = scratch[0], scratch[1], scratch[2]
+    n, count, turn, steps = len(start) - 1, 0, 0, 0
+    for first in range(n):
+        for entry in range(start[first], start[first + 1]):
+            beside_first[neighbour[entry]] = first + 1
+        for entry in range(start[first], start[first + 1]):
+            second, end = neighbour[entry], set_start[count]
+            if count + 1 == len(set_start) or end + n > len(nodes) or steps > _MOST_STEPS:
+                return count
+            size = 0
+            for place in range(start[second], start[second + 1]):
+                other = neighbour[place]
+                if beside_first[other] == first + 1 and first != second != other != first:
+                    candidates[size] = other
+                    size += 1
+            if size == 0:
+                continue
+            nodes[end], nodes[end + 1] = first, second
+            end += 2
+            while size > 0:
+                # The two directions of an edge start from opposite ends of the candidates.
+                last = candidates[0 if first < second else size - 1]
+                nodes[end] = last
+                end, turn, kept = end + 1, turn + 1, 0
+                for place in range(start[last], start[last + 1]):
+                    beside_last[neighbour[place]] = turn
+                for place in range(size):
+                    if beside_last[candidates[place]] == turn and candidates[place] != last:
+                        candidates[kept] = candidates[place]
+                        kept += 1
+                steps, size = steps + start[last + 1] - start[last] + size, kept
+            count += 1
+            set_start[count] = end
+    return count
