@@ -28,7 +28,8 @@ def row_labels(table: Table) -> Column | None:
             continue
         texts = [text.casefold() for text in column.texts(0, _SAMPLE)]
         named = [by_name[text] for text in dict.fromkeys(texts) if text in by_name]
-        if 2 * len(named) > len(texts) and all(map(_holds_distances, named[:10])):
+        enough = 2 * len(named) > max(len(texts), 2 if column.name else 0)
+        if enough and all(map(_holds_distances, named[:10])):
             return column
     return None
 

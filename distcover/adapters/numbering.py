@@ -15,6 +15,9 @@ from distcover.names import Numbered, Packed
 
 # Whole numbers are looked up in a table if it needs at most this many slots per cell.
 _SLOTS_PER_CELL = 4
+# From this many cells on, text is hashed in buckets.
+_MANY_CELLS = 200_000
+_BUCKETS = 61
 
 
 def number_nodes(columns: Sequence[Column]) -> tuple[Sequence[Hashable], list[Ints]]:
@@ -83,9 +86,9 @@ def _as_whole_numbers(cells: Any) -> tuple[Sequence[Hashable], Ints] | None:
 
 
 def _as_any_values(cells: Any, columns: Sequence[Column]) -> tuple[Sequence[Hashable], Ints]:
-    encoded = pc.dictionary_encode(cells).combine_chunks()
-    names, codes = encoded.dictionary, ints(encoded.indices.to_numpy())
-    is_text = pa.types.is_string(names.type)
+    is_text = pa.types.is_string(cells.type)
+    encode = _encoded_in_buckets if is_text and len(cells) >= _MANY_CELLS else _encoded
+    names, codes = encode(cells.combine_chunks())
     if is_text:
         trimmed = pc.utf8_trim_whitespace(names)
         if not trimmed.equals(names):
@@ -95,7 +98,8 @@ def _as_any_values(cells: Any, columns: Sequence[Column]) -> tuple[Sequence[Hash
             for column, row in zip(columns, codes.reshape(len(columns), -1), strict=True):
                 column.refuse(row == empty, "is no name", "Name the node, or remove the row.")
     first_seen = np.full(len(names), len(codes))
-    np.minimum.at(first_seen, codes.reshape(len(columns), -1).T.ravel(), np.arange(len(codes)))
+    for i, row in enumerate(codes.reshape(len(columns), -1)):
+        np.minimum.at(first_seen, row, np.arange(i, len(codes), len(columns)))
     order = np.argsort(first_seen)
     places = np.empty_like(order)
     places[order] = np.arange(len(order))
@@ -103,7 +107,36 @@ def _as_any_values(cells: Any, columns: Sequence[Column]) -> tuple[Sequence[Hash
     return _packed(names) if is_text else names.to_pylist(), ints(places[codes])
 
 
+def _encoded(cells: Any) -> tuple[Any, Ints]:
+    """The distinct values, and each cell's place among them."""
+    encoded = pc.dictionary_encode(cells)
+    return encoded.dictionary, ints(encoded.indices.to_numpy())
+
+
+def _encoded_in_buckets(cells: Any) -> tuple[Any, Ints]:
+    """The same, with the names split by their last bytes so that each hash table fits the cache."""
+    offsets, data = _buffers(cells)
+    if not np.diff(offsets).all():
+        return _encoded(cells)
+    last = offsets[1:] - 1
+    buckets = (data[last] * np.uint8(10) + data[np.maximum(last - 1, offsets[:-1])]) % _BUCKETS
+    order = np.argsort(buckets, kind="stable")
+    codes = np.empty(len(cells), dtype=np.int64)
+    dictionaries: list[Any] = []
+    for rows in np.split(order, np.cumsum(np.bincount(buckets))[:-1]):
+        names, places = _encoded(cells.take(rows))
+        codes[rows] = places + sum(map(len, dictionaries))
+        dictionaries.append(names)
+    return pa.concat_arrays(dictionaries), codes
+
+
+def _buffers(texts: Any) -> tuple[Any, Any]:
+    """The offsets and the bytes behind an Arrow array of text."""
+    _, offsets, data = texts.buffers()
+    ends = np.frombuffer(offsets, np.int32, len(texts) + 1, 4 * texts.offset)
+    return ends, np.frombuffer(data or b"", np.uint8)
+
+
 def _packed(names: Any) -> Packed:
-    _, offsets, data = names.buffers()
-    ends = np.frombuffer(offsets, np.int32, len(names) + 1, 4 * names.offset)
-    return Packed(data.to_pybytes() if data else b"", ints(ends))
+    offsets, data = _buffers(names)
+    return Packed(data.tobytes(), ints(offsets))

@@ -8,6 +8,7 @@ from distcover.adapters.reading import Place
 from distcover.errors import InputError, quote
 
 _SPACERS = " '\u2019\u00a0\u202f\u2009"
+_LONGEST = 400
 _OTHER = {".": ",", ",": "."}
 _WORDS = {".": "point", ",": "comma"}
 
@@ -24,7 +25,7 @@ _TO_PLAIN = {mark: str.maketrans(mark + "\u2212", ".-", _OTHER[mark] + _SPACERS)
 
 
 def is_number(text: str) -> bool:
-    return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
+    return bool(_fitting_marks(text))
 
 
 def proved_mark(texts: Sequence[str]) -> str | None:
@@ -37,6 +38,8 @@ def proved_mark(texts: Sequence[str]) -> str | None:
 
 
 def _fitting_marks(text: str) -> list[str]:
+    if len(text) > _LONGEST:
+        return []
     return [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
 
 
@@ -47,7 +50,7 @@ def parse_numbers(
     mark = decimal or _decimal_mark(texts, name, place, doubts_points)
     fits, plain = _PATTERNS[mark].fullmatch, _TO_PLAIN[mark]
     for row, text in enumerate(texts):
-        if text and not fits(text):
+        if text and (len(text) > _LONGEST or not fits(text)):
             cause, fix = "is not a finite number", "Write a plain number, such as 12.5."
             if is_number(text):
                 cause = f"does not fit a column with a decimal {_WORDS[mark]}"

@@ -50,11 +50,15 @@ def _kind(table: Table, reading: Reading) -> str:
             return "edges"
         if headers.axis_columns(table.names):
             return "points"
-        if not first.name or row_labels(table):
+        if row_labels(table) or (
+            not first.name and len(table) == len(table.columns) - 1 and second.looks_numeric
+        ):
             return "matrix"
     if len(table) == len(table.columns) > 2 and _has_zero_diagonal(table):
         reading.note("the square table is read as a distance matrix; --format edges overrides that")
         return "matrix"
+    if table.header:
+        first, second = (table.columns[i] for i in _end_places(table))
     fractions = any(re.fullmatch(r"[-+]?\d*[.,]\d+(e.*)?", t) for t in second.texts(0, _SAMPLE))
     numbered = table.header and headers.plain(first.name) in ("id", "index", "no", "name")
     if fractions or (numbered and len(table.columns) > 2):
@@ -71,11 +75,17 @@ def _has_zero_diagonal(table: Table) -> bool:
     return all(re.fullmatch(r"0([.,]0*)?(e[-+]?0+)?", cell) for cell in cells)
 
 
+def _end_places(table: Table) -> tuple[int, int]:
+    if table.header and (found := headers.end_columns(table.names)):
+        return found
+    # pandas and R put row numbers first, under an empty header.
+    return (1, 2) if not table.names[0] and len(table.columns) > 2 else (0, 1)
+
+
 def end_columns(table: Table, reading: Reading) -> tuple[Column, Column]:
     """The columns of an edge list's tails and heads."""
-    found = headers.end_columns(table.names) if table.header else None
-    tails, heads = (table.columns[i] for i in found or (0, 1))
-    if table.header and not found:
+    tails, heads = (table.columns[i] for i in _end_places(table))
+    if table.header and not headers.end_columns(table.names):
         reading.note(f"the edges run from column {quote(tails.name)} to {quote(heads.name)}")
     return tails, heads
 
@@ -84,7 +94,7 @@ def _edge_list(table: Table, reading: Reading) -> Fields:
     check_size(edges=len(table))
     ends = end_columns(table, reading)
     others = [column for column in table.columns if all(column is not end for end in ends)]
-    if not table.header and len(others) == 1 and _meant_as_numbers(others[0]):
+    if not table.header and len(others) == 1:
         others = [replace(others[0], name=WEIGHT)]
     names, (tails, heads) = number_nodes(ends)
     fields: Fields = {"names": names, "tails": tails, "heads": heads, "directed": None}
@@ -112,12 +122,6 @@ def _note_doubtful_rows(
         known = set(names)
         if twin := next((name for name in names if f"{name}.0" in known), None):
             reading.note(f"names are text, so {quote(twin)} and {quote(twin + '.0')} are two nodes")
-
-
-def _meant_as_numbers(column: Column) -> bool:
-    """Whether an unnamed column is meant as numbers, even if units or typos spoil them all."""
-    spoilt = (re.match(r"(?i)\W?\W?\d|[-+]?(nan|inf)\b", t) for t in column.texts(0, _SAMPLE))
-    return any(spoilt)
 
 
 def _end_coordinates(

@@ -47,7 +47,7 @@ def read_rows(data: bytes, delimiter: str) -> Iterator[Row]:
     """The rows that are neither blank nor comments."""
     lines = enumerate(map(bytes.decode, io.BytesIO(data)), 1)
     for number, line in lines:
-        if line.lstrip().startswith(COMMENT_MARKS):
+        if line.isspace() or line.lstrip().startswith(COMMENT_MARKS):
             continue
         if delimiter != SPACE and '"' in line:
             cells = _quoted_cells(line, lines, delimiter, number)

@@ -130,7 +130,7 @@ def _first_with_nodes(
 
 def _is_an_edge(above: Sequence[Row], cells: list[str], body: list[list[str]]) -> bool:
     """Whether a row such as `u,v` or `start,end` joins two nodes of those names."""
-    if _width(cells) != 2 or {cell.lower() for cell in cells} & {"from", "source"}:
+    if _width(cells) != 2 or not (len(cells[0]) <= 2 or cells[0].lower() == "start"):
         return False
     return _recurs(cells, body) or any(_width(row.cells) == 2 for row in above)
 
@@ -163,7 +163,11 @@ def _is_header(cells: list[str], body: list[list[str]]) -> bool:
     cells, body = cells[indent:], [row[indent:] for row in body]
     if _heads_matrix(cells, body):
         return True
-    if any(map(is_number, cells)) or _recurs(cells, body) or _width(cells) > max(map(len, body)):
+    if not cells[0] and cells[1:] == list(map(str, range(len(cells) - 1))):
+        return True  # pandas numbers the columns that have no names.
+    if any(map(is_number, cells)) or _width(cells) > max(map(len, body)):
+        return False
+    if _recurs(cells, body) and not any(map(headers.names_a_weight, cells[2:])):
         return False
     only_numbers = all(is_number(cell) for row in body for cell in row[:2] if cell)
     return only_numbers or any(_is_numeric(body, i) for i, cell in enumerate(cells[2:], 2) if cell)

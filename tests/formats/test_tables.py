@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import distcover as dc
+from distcover.adapters import numbering
 from distcover.formats import delimited
 from tests.formats.samples import SAMPLES, edges, parquet, refusal, save, workbook
 
@@ -78,6 +79,9 @@ def test_any_way_of_saving_gives_the_same_edges(tmp_path, way):
         ("a,a,1\na,b,2\nb,a,2\n", [("a", "a", 1), ("a", "b", 2), ("b", "a", 2)]),
         ('"#1",#2,3\n', [("#1", "#2", 3)]),
         ("a;b;1,234\nb;c;0,5\n", [("a", "b", 1.234), ("b", "c", 0.5)]),
+        ("a,b,weight\na,b,3\n", [("a", "b", 3)]),
+        (",0,1,2\n0,a,b,1\n1,b,c,2\n", [("a", "b", 1), ("b", "c", 2)]),
+        ("Exported,today\nsrc,dst\na,b\n", [("a", "b", 1)]),
         ("10,2,1\n2,02,1\n", [("10", "2", 1), ("2", "02", 1)]),
         ("9007199254740993,5,1\n", [("9007199254740993", "5", 1)]),
     ],
@@ -99,6 +103,7 @@ def test_rows_that_could_be_mistaken(tmp_path, content, expected):
         ("a,b,nan\nb,c,1\n", ["line 1", "not a finite number"]),
         ("a,b,inf\n", ["line 1", "not a finite number"]),
         ("a,b,1e999\n", ["line 1", "too large"]),
+        ("a -> b\nb -> c\n", ["line 1", "not a finite number"]),
         ("a,b,5 km\n", ["line 1", "'5 km'"]),
         ("u,v,w\na,,1\n", ["line 2", "missing"]),
         ('u,v,w\na,"b,1\nb,c,2\n', ["line 2", "quote"]),
@@ -189,6 +194,15 @@ def test_a_regular_file_goes_through_arrow_and_keeps_its_line_numbers(tmp_path, 
     monkeypatch.setattr(delimited.Layout, "table_of_rows", None)
     path = save(tmp_path, "g.csv", "Title\n\n" + SAMPLES["long.csv"] + "5,6,-1\n")
     assert "line 214" in refusal(dc.read, path)
+
+
+def test_hashing_in_buckets_numbers_the_nodes_alike(tmp_path, monkeypatch):
+    rows = (f"{'é' * (i % 3)}{i % 97},{chr(97 + i % 26)} ,1\n" for i in range(400))
+    path = save(tmp_path, "g.csv", "".join(rows))
+    plain = dc.read(path)
+    monkeypatch.setattr(numbering, "_MANY_CELLS", 1)
+    bucketed = dc.read(path)
+    assert (list(bucketed.names), edges(bucketed)) == (list(plain.names), edges(plain))
 
 
 def test_compact_names_behave_as_a_list(tmp_path):
