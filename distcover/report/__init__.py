@@ -1,0 +1,1 @@
+"""Pictures of covers, and the report on a result set."""

@@ -1,0 +1,198 @@
+"""The layers of a cover's picture, from the graph at the bottom to the names on top."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_hex, to_rgba
+from matplotlib.lines import Line2D
+
+from distcover.arrays import Ints, distinct, ints, marked
+from distcover.problems import EdgeCover, MinMaxCover
+from distcover.report.canvas import Canvas, one_per_cell
+from distcover.report.layout import Points
+from distcover.report.strands import Strands, part_colours
+from distcover.report.style import GREY, INK, MUTED
+from distcover.result import Result
+
+_REQUIRED = "#ffd966"
+_MOST_EDGES = 300_000
+_MOST_NAMES, _MOST_ROOT_NAMES = 40, 12
+#: With fewer points than this from node to node, there is no room for dots or arrowheads.
+_CROWDED = 6.0
+
+
+class Drawing:
+    """Draws on construction. `keys` and `notes` then say what a reader needs to know."""
+
+    def __init__(self, canvas: Canvas, result: Result) -> None:
+        self.canvas, self.result = canvas, result
+        self.problem, self.graph = result.source, result.source.graph
+        self.keys: list[Line2D] = []
+        self.notes = [canvas.layout.note] if canvas.layout.note else []
+        self.strands = strands = Strands.of(result.parts, self.graph.n)
+        self.starts = ints([part.piece.start for part in result.parts])
+        parts = np.concatenate((np.arange(len(self.starts)), strands.part, strands.part))
+        nodes = np.concatenate((self.starts, strands.tails, strands.heads))
+        #: One entry for each part at each of its nodes.
+        self.owners, self.held = np.divmod(distinct(parts * self.graph.n + nodes), self.graph.n)
+        self.colours = part_colours(len(self.starts), self.owners, canvas.nodes[self.held])
+        self.spacing = float(np.sqrt(canvas.area / self.graph.n))
+        self.width = self._pen(strands.tails, strands.heads, 0.3, self._widest_pen())
+        self.dot = float(np.clip(self.spacing / 7, 1.0, 7.0))
+
+        self._graph()
+        self._required_edges()
+        self._parts()
+        self._nodes()
+        self._names(self._roots())
+
+    def _widest_pen(self) -> float:
+        """A small cover of a large graph keeps a bold line."""
+        share = max(len(self.held), 1) / self.graph.n
+        return float(np.clip(self.spacing / 9 / np.sqrt(min(share, 1)), 0.55, 2.8))
+
+    def _pen(self, tails: Ints, heads: Ints, ink: float, widest: float) -> float:
+        """A width at which these edges cover at most about the share `ink` of the picture."""
+        length = np.abs(self.canvas.nodes[tails] - self.canvas.nodes[heads]).sum()
+        return float(np.clip(ink * self.canvas.area / max(length, 1), 0.04, widest))
+
+    def _graph(self) -> None:
+        graph, nodes = self.graph, self.canvas.nodes
+        if graph.metric:
+            return
+        tails, heads = graph.tails, graph.heads
+        # In a dense graph the long edges would be a grey blot.
+        if graph.m > (most := min(_MOST_EDGES, max(300, 8 * graph.n))):
+            tails, heads = graph.ends(np.argpartition(graph.weights[0], most // 2)[: most // 2])
+            self.notes.append(f"grey: the lightest {len(tails):,} of {graph.m:,} edges")
+        width = self._pen(tails, heads, 0.15, float(np.clip(self.spacing / 24, 0.25, 1.0)))
+        self._edges(tails, heads, GREY, width, layer=1)
+        if self.problem.directed and self.spacing > 3 * _CROWDED:
+            free = (tails != heads) & ~np.isin(
+                tails * graph.n + heads, self.strands.tails * graph.n + self.strands.heads
+            )
+            self.canvas.arrows(nodes[tails[free]], nodes[heads[free]], GREY, 3 + 3 * width, 2.5)
+
+    def _edges(self, tails: Ints, heads: Ints, colour: str, width: float, layer: float) -> None:
+        nodes, loops = self.canvas.nodes, tails == heads
+        self.canvas.lines(nodes[tails[~loops]], nodes[heads[~loops]], colour, width, layer)
+        ring = {"facecolors": "none", "edgecolors": colour, "linewidths": min(width, self.dot / 2)}
+        self.canvas.marks(nodes[tails[loops]] + 1j * self.dot, 2 * self.dot, layer, **ring)
+
+    def _required_edges(self) -> None:
+        problem = self.problem
+        if not isinstance(problem, EdgeCover):
+            return
+        noun = "arc" if problem.follows_arcs else "edge"
+        if problem.required is None:
+            self.notes.insert(0, f"every {noun} is required")
+        elif len(problem.required):
+            tails, heads = problem.required.T
+            width = self._pen(tails, heads, 0.3, 2 + 2.2 * self.width)
+            self._edges(tails, heads, _REQUIRED, width, layer=0.5 if self.spacing > 20 else 2)
+            self._key(f"required {noun}", color=_REQUIRED, linewidth=6, linestyle="-")
+
+    def _parts(self) -> None:
+        strands, canvas = self.strands, self.canvas
+        starts, ends, widths = strands.side_by_side(canvas.nodes, self.width)
+        colours = self.colours[strands.part]
+        directed = len(starts) > 0 and (self.problem.follows_arcs or self.problem.shape != "tree")
+        if directed and len(starts) * _CROWDED**2 > canvas.area:
+            if len(self.starts) * 50**2 < canvas.area:
+                colours += (1 - colours) * 0.55 * strands.progress[:, None]
+                self.notes.append("colours fade along the way from the start")
+        elif directed:
+            size = 3.2 + 1.7 * self.width
+            fit = np.flatnonzero(strands.one_way)
+            fit = fit[np.argsort(-np.abs(ends - starts)[fit], kind="stable")]
+            if len(starts) > 80:
+                fit = fit[one_per_cell((starts + ends)[fit] / 2, strands.part[fit], 6 * size)]
+            canvas.arrows(starts[fit], ends[fit], colours[fit], size, layer=4)
+            if len(fit):
+                self._key("direction", marker=">", markersize=5, color=MUTED, linestyle="-")
+            if not strands.one_way.all():
+                self.notes.append("an edge walked both ways has no arrow")
+        canvas.lines(starts, ends, colours, widths, layer=3)
+
+    def _nodes(self) -> None:
+        canvas, n = self.canvas, self.graph.n
+        visits = np.bincount(self.held, minlength=n)
+        colours = np.tile(to_rgba("white"), (n, 1))
+        colours[self.held] = self.colours[self.owners]
+        colours[visits > 1] = to_rgba(INK)
+        terminals = self._terminals()
+        roomy = self.spacing > _CROWDED
+        linked = marked(n, np.append(self.graph.tails, self.graph.heads))
+        idle = (visits == 0) & (roomy | ~linked)
+        canvas.marks(canvas.nodes[idle], max(0.8, 0.75 * self.dot), 2.6, color="#a9afb9")
+        # Where there are terminals, a tour only passes through the other nodes.
+        dotted = (visits > 0) & (roomy and (not len(terminals) or n <= _MOST_NAMES))
+        canvas.marks(canvas.nodes[dotted], self.dot, 5, color=colours[dotted])
+        alone = np.bincount(self.strands.part, minlength=len(self.starts)) == 0
+        size = max(1.4 * self.dot, 2.0)
+        canvas.marks(canvas.nodes[self.starts[alone]], size, 5, color=self.colours[alone])
+        if (dotted & (visits > 1)).any():
+            self._key("in several parts", marker="o", markersize=4.5, color=INK)
+        if len(terminals):
+            size = float(np.clip(np.sqrt(canvas.area / len(terminals)) / 8, 1.2, 7))
+            colours[visits > 1] = to_rgba("white")
+            style = {"marker": "s", "edgecolors": INK, "linewidths": size / 8}
+            canvas.marks(canvas.nodes[terminals], size, 6, facecolors=colours[terminals], **style)
+            self._key("terminal", marker="s", markersize=6, color=INK, markerfacecolor="white")
+
+    def _terminals(self) -> Ints:
+        problem = self.problem
+        terminals = problem.terminals if isinstance(problem, EdgeCover | MinMaxCover) else None
+        if terminals is not None and len(terminals) == self.graph.n:
+            self.notes.insert(0, "every node is a terminal")
+            return ints([])
+        return ints([]) if terminals is None else terminals
+
+    def _roots(self) -> Ints:
+        """Stars on the roots; rings on the starts of walks that have none. Returns the roots."""
+        problem = self.problem
+        roots = self.starts if problem.follows_arcs else ints([])
+        if isinstance(problem, MinMaxCover) and problem.roots is not None:
+            roots = distinct(problem.roots)
+        elif isinstance(problem, EdgeCover) and problem.root is not None:
+            roots = ints([problem.root])
+        colours = np.tile(to_rgba("white"), (self.graph.n, 1))
+        colours[self.starts] = self.colours
+        colours[np.bincount(self.starts, minlength=self.graph.n) > 1] = to_rgba("white")
+        size = float(np.clip(np.sqrt(self.canvas.area / max(1, len(self.starts))) / 5, 2, 18))
+        if len(roots):
+            places = self.canvas.nodes[roots]
+            self.canvas.marks(places, 1.35 * size, 7, marker="*", color="white")
+            star = {"marker": "*", "edgecolors": INK, "linewidths": size / 18}
+            self.canvas.marks(places, size, 8, facecolors=colours[roots], **star)
+            self._key("root", marker="*", markersize=10, color=INK, markerfacecolor="white")
+        elif problem.shape != "tree" and len(self.starts) and size > _CROWDED:
+            ring = {"facecolors": "white", "edgecolors": self.colours, "linewidths": size / 9}
+            self.canvas.marks(self.canvas.nodes[self.starts], size / 2.2, 7, **ring)
+            self._key("start", marker="o", markersize=6, color=INK, markerfacecolor="white")
+        return roots
+
+    def _names(self, roots: Ints) -> None:
+        named = roots if len(roots) <= _MOST_ROOT_NAMES else ints([])
+        if self.graph.n <= _MOST_NAMES:
+            named = np.arange(self.graph.n)
+        tails = np.append(self.graph.tails, self.strands.tails)
+        heads = np.append(self.graph.heads, self.strands.heads)
+        nodes = self.canvas.nodes
+        for node in named.tolist():
+            others = np.append(heads[tails == node], tails[heads == node])
+            side = _widest_opening(nodes[others] - nodes[node]) * (10 if node in roots else 6)
+            self.canvas.label(nodes[node], self.graph.names[node], side)
+
+    def _key(self, label: str, **style: Any) -> None:
+        self.keys.append(Line2D([], [], label=label, **({"linestyle": "none"} | style)))
+
+    def part_key(self, part: int, label: str) -> Line2D:
+        return Line2D([], [], label=label, color=to_hex(tuple(self.colours[part])), linewidth=3)
+
+
+def _widest_opening(spokes: Points) -> complex:
+    """The direction that lies farthest from every edge at a node."""
+    angles = np.sort(np.angle(spokes)) if len(spokes) else np.array([-np.pi / 2])
+    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+    return complex(np.exp(1j * (angles + gaps / 2)[gaps.argmax()]))

@@ -1,0 +1,159 @@
+"""The picture of one result: the graph in grey, each part in its colour, a title and a legend."""
+
+import math
+import textwrap
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from distcover.errors import InputError
+from distcover.formats.saving import checked_extension, replacing
+from distcover.report.canvas import Canvas, frame
+from distcover.report.drawing import Drawing
+from distcover.report.layout import Layout, place_nodes
+from distcover.report.style import (
+    MUTED,
+    PALETTE,
+    Picture,
+    amount,
+    counted,
+    literal,
+    make_literal,
+    percentage,
+    rendered,
+    shown,
+)
+from distcover.result import Part, Result
+
+_EXTENSIONS = (".png", ".svg", ".pdf")
+_MOST_LISTED = 12
+_LEGEND_SIZE = 8.5
+#: In inches.
+_WIDTH, _TALLEST, _MARGIN, _LINE = 7.0, 6.4, 0.15, 0.2
+
+
+def check_plot_path(path: str | PathLike[str]) -> None:
+    """Refuse, before a long solve, a file that `plot_result` could not write."""
+    checked_extension(Path(path), _EXTENSIONS)
+
+
+def plot_result(
+    result: Result, path: str | PathLike[str] | None = None, ax: Axes | None = None
+) -> Figure:
+    """Draw on `ax`, or on a new figure that pyplot does not know of; `path` also saves it."""
+    if path is not None:
+        check_plot_path(path)
+    if not isinstance(ax, Axes | None):
+        fix = "Give one Matplotlib Axes, such as axes[0] from plt.subplots(1, 2)."
+        raise InputError(f"ax cannot be a {type(ax).__name__}", fix)
+    layout = place_nodes(result.source.graph)
+    axes = ax or _new_axes(layout)
+    canvas = Canvas(axes, layout)
+    drawing = Drawing(canvas, result)
+    if layout.geographic:
+        canvas.scale_bar()
+    room = 72 * _WIDTH if ax is None else canvas.size.real
+    above, below = _title(axes, result, drawing.notes, room), _legend(axes, drawing, room)
+    figure: Any = axes.figure.figure
+    if ax is None:
+        _make_room(figure, axes, above, below)
+    if path is not None:
+        kind = checked_extension(Path(path), _EXTENSIONS).removeprefix(".")
+        with replacing(Path(path)) as file:
+            file.write(rendered(figure, kind))
+    assert isinstance(figure, Figure)
+    return figure
+
+
+def _new_axes(layout: Layout) -> Axes:
+    size = frame(layout)[1]
+    height = min(_TALLEST, _WIDTH * size.imag / size.real)
+    return Picture((_WIDTH, height), facecolor="white", layout="none").add_axes((0, 0, 1, 1))
+
+
+def _make_room(figure: Figure, ax: Axes, lines_above: int, lines_below: int) -> None:
+    """Grow the figure around the map, which keeps its size."""
+    height, below = figure.get_figheight(), _MARGIN + _LINE * lines_below
+    wide, tall = _WIDTH + 2 * _MARGIN, below + height + _LINE * lines_above + _MARGIN
+    figure.set_size_inches(wide, tall)
+    ax.set_position((_MARGIN / wide, below / tall, _WIDTH / wide, height / tall))
+
+
+def _title(ax: Axes, result: Result, notes: list[str], room: float) -> int:
+    """Returns the number of lines."""
+    graph, size = result.source.graph, 11 if room > 400 else 9
+    facts = [counted(graph.n, "node")]
+    if result.parts:
+        facts.append(counted(len(result.parts), result.source.shape))
+    elif result.message:
+        facts.append(shown(result.message, 200))
+    if len(result.parts) > len(PALETTE):
+        facts.append("colours repeat")
+    details = _folded([*facts, *notes], " · ", room / 4.6)
+    name = f"{result.problem} by {shown(result.algorithm, 30)}:"
+    heading = _folded([name, _outcome(result)], " ", room / (0.56 * size))
+    ax.set_title("\n".join(heading), pad=7 + 10 * len(details), **literal(size))
+    place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+    ax.annotate(
+        "\n".join(details), (0.5, 1), (0, 2), ha="center", va="bottom", **place, **literal(8, MUTED)
+    )
+    return len(heading) + len(details)
+
+
+def _folded(phrases: list[str], separator: str, characters: float) -> list[str]:
+    """Lines that break between phrases where they can."""
+    lines: list[str] = []
+    for phrase in phrases:
+        if lines and len(lines[-1] + separator + phrase) <= characters:
+            lines[-1] += separator + phrase
+        else:
+            lines += textwrap.wrap(phrase, max(30, int(characters)))
+    return lines
+
+
+def _outcome(result: Result) -> str:
+    if result.objective is None:
+        return f"no cover ({result.status})"
+    gap = "0% (optimal)" if result.status == "optimal" else percentage(result.gap or 0.0)
+    return f"objective {amount(result.objective)}, gap {gap}"
+
+
+def _legend(ax: Axes, drawing: Drawing, room: float) -> int:
+    """Returns the number of lines."""
+    parts = drawing.result.parts
+    keys: list[Line2D] = []
+    if len(parts) <= _MOST_LISTED:
+        keys = [drawing.part_key(i, _describe(part, i + 1)) for i, part in enumerate(parts)]
+    if not (keys := keys + drawing.keys):
+        return 0
+    widest = max(len(str(key.get_label())) for key in keys)
+    columns = max(1, int(room / (_LEGEND_SIZE * (0.58 * widest + 3.4))))
+    rows = math.ceil(len(keys) / columns)
+    legend = ax.legend(
+        handles=keys,
+        ncols=math.ceil(len(keys) / rows),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        frameon=False,
+        fontsize=_LEGEND_SIZE,
+        handlelength=1.4,
+        columnspacing=1.4,
+        borderaxespad=0.2,
+    )
+    make_literal(legend, _LEGEND_SIZE)
+    return rows
+
+
+def _describe(part: Part, number: int) -> str:
+    problem = part.problem
+    weights = amount(part.weights[0])
+    if problem.many_weights:
+        named = zip(problem.graph.weight_names[:3], part.weights, strict=False)
+        weights = ", ".join(f"{shown(name, 12)} {amount(value, 4)}" for name, value in named)
+    elif part.bound is not None:
+        weights += f" of {amount(part.bound)}"
+    return f"{problem.shape} {number}: {weights}"

@@ -1,0 +1,84 @@
+"""What every picture shares: colours, literal text, numbers and saving."""
+
+import io
+import math
+from functools import cache
+from typing import Any
+
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+
+INK, MUTED, GREY = "#1f2430", "#5f6775", "#c4c8cf"
+#: Ordered so that the first few differ most. None is grey, which is the graph's colour.
+PALETTE = (
+    *("#1f6fc0", "#e8710a", "#159a6b", "#c2337f", "#7a52c7", "#22b5d6", "#8a5a2b", "#d9a800"),
+    *("#d62f2f", "#7cb518", "#14357a", "#f28cb8", "#0b6157", "#ffa868", "#6b1d5c", "#8fb4f5"),
+    *("#6b6b12", "#6fd6b0", "#8c1616", "#c49bea"),
+)
+DPI = 200
+
+_WIDE_FONTS = ("Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "Malgun Gothic")
+
+
+class Picture(Figure):
+    """A figure that a notebook shows even though pyplot was never loaded."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png", dpi=110)
+
+
+def rendered(figure: Figure, kind: str, dpi: int = DPI) -> bytes:
+    buffer = io.BytesIO()
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated)
+    return buffer.getvalue()
+
+
+def literal(size: float, colour: str = INK) -> dict[str, Any]:
+    """The properties of text that neither mathtext nor TeX may read."""
+    return {
+        "fontsize": size,
+        "color": colour,
+        "fontfamily": _fonts(),
+        "parse_math": False,
+        "usetex": False,
+    }
+
+
+def make_literal(legend: Legend, size: float) -> None:
+    for text in legend.get_texts():
+        text.update(literal(size))
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return ["sans-serif", *(name for name in _WIDE_FONTS if name in installed)]
+
+
+def shown(name: object, length: int = 2000) -> str:
+    """A user's text on one line, with control characters escaped and a long middle cut out."""
+    text = str(name)
+    if not text.isprintable():
+        text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    half = (length - 1) // 2
+    return text if len(text) <= length else f"{text[:half]}…{text[-half:]}"
+
+
+def amount(value: float, digits: int = 6) -> str:
+    """A number to so many digits, without an exponent unless it is huge or tiny."""
+    if math.isinf(value):
+        return "∞"
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= value < 1e12 else f"{value:,.{digits}g}"
+
+
+def percentage(share: float) -> str:
+    """Never 0% or 100% for a share that is not."""
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
