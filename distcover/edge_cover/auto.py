@@ -29,6 +29,7 @@ _COUNTED_ROUNDS, _COUNTED_STEPS = 30, 500
 # Seconds per node for the first search, the one before branching, and each later one.
 _FIRST_SEARCH, _SECOND_SEARCH, _LONG_SEARCH = 3e-4, 2e-3, 1e-2
 _SMALL_NODES, _STALLED_SEARCHES = 150, 4
+_STEPS_PER_REPORT = 25
 _PARALLEL_SHARES = 0.3, 1.0
 
 
@@ -51,11 +52,11 @@ def auto(problem: EdgeCover, context: Context, iterations: PositiveInt | None = 
     """
     instance, budget = _instance(problem), _Budget(context.deadline, iterations)
     if node := single_node_cover(instance):
-        return Solution([node], 0.0, 1.0)
+        return Solution([instance.restored(node)], 0.0, 1.0)
     best = Incumbent(instance, context, quick_cover(instance, int(certain_roots(instance)[0])))
     if not _stands_in(problem):
         offer_proved_cover(problem, best, budget.share(0.3))
-    best.prove(ascent_bound(instance, budget.share(0.05)))
+    best.prove(ascent_bound(instance, budget.share(0.05 if _suits_lagrangian(instance) else 0.25)))
     best.search(budget.share(0.06, _FIRST_SEARCH * instance.n), iterations)
     if context.workers > 1 and not iterations and instance.n > _SMALL_NODES:
         _side_by_side(problem, best)
@@ -95,12 +96,13 @@ def _suits_lagrangian(instance: Instance) -> bool:
 
 
 def _follow_lagrangian(best: Incumbent, deadline: Deadline, counted: bool) -> None:
-    instance, last = best.instance, None
-    for last in islice(lagrangian_steps(instance, best.cost), _COUNTED_STEPS if counted else None):
+    instance = best.instance
+    steps = islice(lagrangian_steps(instance, best.cost), _COUNTED_STEPS if counted else None)
+    for count, last in enumerate(steps):
+        if count % _STEPS_PER_REPORT == 0:
+            best.prove(last.bound)
         if deadline.expired:
             break
-    if last is None:
-        return
     best.prove(last.bound)
     if not best.context.finished:
         root = int(certain_roots(instance)[0])
@@ -165,4 +167,8 @@ def _instance(problem: EdgeCover) -> Instance:
         everywhere = type(problem)(problem.graph, problem.parameters.get("root"), terminals="all")
         return replace(prepare(everywhere), vertex_cover=True)
     instance = prepare(problem)
-    return instance if single_node_cover(instance) else tightened(instance)
+    if single_node_cover(instance):
+        return instance
+    if instance.n > _LP_NODES and not instance.directed and not instance.partial:
+        instance = instance.renumbered()
+    return tightened(instance)

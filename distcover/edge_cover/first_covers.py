@@ -13,7 +13,7 @@ from distcover.edge_cover.trimmed import trimmed_tree
 from distcover.problems import EdgeCover
 
 # A maximum flow or a matching cannot be interrupted, so it starts only with this much time.
-_SECONDS_PER_EDGE = 1.5e-5
+_SECONDS_PER_EDGE = 1e-5
 _MOST_SPIDER_ROOTS = 4
 
 

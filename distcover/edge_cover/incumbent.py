@@ -25,7 +25,7 @@ class Incumbent:
         cost = self.instance.cost(cover)
         if cost < self.cost * (1 - 1e-12):
             self.cover, self.cost = cover, cost
-            self.context.report([cover])
+            self.context.report([self.instance.restored(cover)])
 
     def prove(self, bound: float) -> None:
         self.context.report(lower_bound=bound * self.instance.scale)

@@ -15,8 +15,10 @@ from distcover.edge_cover.feasibility import feasible_roots
 from distcover.errors import UnsupportedError
 from distcover.graph import Graph
 from distcover.kernels.adjacency import Adjacency, arcs_from, edges_at
+from distcover.kernels.forests import local_numbers
 from distcover.kernels.paths import Network
 from distcover.kernels.points import nearest_edges, pair_edges, spanning_edges
+from distcover.names import Numbered
 from distcover.problems import EdgeCover
 from distcover.solution import Piece
 
@@ -55,6 +57,8 @@ class Instance:
     #: A cost of 1 weighs this much. Costs are the same however the weights are scaled.
     scale: float
     whole_costs: bool
+    #: After `renumbered`: the problem's own number for each node and each edge of `graph`.
+    origin: tuple[Ints, Ints] | None = None
 
     @property
     def n(self) -> int:
@@ -147,6 +151,26 @@ class Instance:
 
     def with_demands(self, demands: Ints) -> "Instance":
         return replace(self, demands=_distinct_pairs(self.n, *demands.T))
+
+    def renumbered(self) -> "Instance":
+        """The same instance on a copy of the graph in which neighbours are close in memory."""
+        number = local_numbers(self.n, self.tails, self.heads)
+        edges = self.edges[np.argsort(number[self.tails], kind="stable")]
+        tails, heads = self.graph.ends(edges)
+        weights = self.graph.edge_weights(edges)[:1]
+        return replace(
+            self.with_demands(number[self.demands]),
+            graph=Graph(Numbered(self.n), number[tails], number[heads], weights),
+            edges=ints(np.arange(self.m)),
+            roots=frozen(np.sort(number[self.roots])),
+            origin=(ints(np.argsort(number)), edges),
+        )
+
+    def restored(self, piece: Piece) -> Piece:
+        """A piece in the problem's own numbers."""
+        if self.origin is None:
+            return piece
+        return Piece(int(self.origin[0][piece.start]), self.origin[1][piece.edges])
 
     def listed(self) -> "Instance":
         """The same instance with every edge listed."""

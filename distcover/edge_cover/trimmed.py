@@ -56,10 +56,7 @@ def trimmed_tree(instance: Instance, root: int) -> tuple[Piece, float]:
 def _fractional_vertex_cover(pairs: Ints, prices: Floats) -> tuple[Floats, float]:
     """An optimal cover in halves, and the matching's value: one cut in the bipartite double."""
     n = len(prices)
-    nodes, first, second = np.arange(n), pairs.ravel(), pairs[:, ::-1].ravel()
-    source, sink = 2 * n, 2 * n + 1
-    tails = np.concatenate((np.full(n, source), nodes + n, first))
-    heads = np.concatenate((nodes, np.full(n, sink), second + n))
-    capacity = np.concatenate((prices, prices, np.full(len(first), np.inf)))
-    flow, with_source = minimum_cut(2 * n + 2, tails, heads, capacity, source, sink)
-    return (1.0 - with_source[:n] + with_source[n : 2 * n]) / 2, flow / 2
+    left, right, nothing = pairs.ravel(), pairs[:, ::-1].ravel() + n, np.zeros(n)
+    supply, demand = np.append(prices, nothing), np.append(nothing, prices)
+    flow, with_supply = minimum_cut(left, right, np.full(len(left), np.inf), supply, demand)
+    return (1.0 - with_supply[:n] + with_supply[n:]) / 2, flow / 2

@@ -1,39 +1,93 @@
-"""A minimum cut with real capacities, on SciPy's maximum flow for 32-bit integers."""
+"""A minimum cut with real capacities, by push and relabel.
 
-import math
+SciPy's maximum flow takes only 32-bit integers, and is several times slower on planar graphs.
+"""
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from distcover.arrays import Flags, Floats, Ints, marked
-
-_LEVELS = 2.0**29
-_RELATIVE_GAP = 1e-11
+from distcover.arrays import Flags, Floats, Ints, floats, frozen, ints
+from distcover.kernels.adjacency import edges_at
+from distcover.kernels.forests import local_numbers
+from distcover.kernels.jit import inline, kernel
 
 
 def minimum_cut(
-    n: int, tails: Ints, heads: Ints, capacity: Floats, source: int, sink: int
+    tails: Ints, heads: Ints, capacity: Floats, supply: Floats, demand: Floats
 ) -> tuple[float, Flags]:
-    """A feasible flow's value, and the source's side of a cut within 1e-11 of it.
+    """The most that can flow from the nodes' supplies to their demands, and the supplies' side."""
+    n = len(supply)
+    number = local_numbers(n, tails, heads)
+    nodes, arcs = np.argsort(number), np.argsort(number[tails], kind="stable")
+    tails, heads, capacity = number[tails[arcs]], number[heads[arcs]], capacity[arcs]
+    start, neighbour, edge = edges_at(n, tails, heads)
+    # Room 2e is along arc e, and 2e + 1 against it.
+    way = frozen(ints(2 * edge + (heads[edge] != neighbour)))
+    room = floats(np.column_stack((capacity, np.zeros(len(capacity)))).ravel())
+    unmet, scratch = floats(demand[nodes]), np.zeros((3, n), dtype=np.int64)
+    flow = _push_relabel(start, neighbour, way, room, floats(supply[nodes]), unmet, scratch)
+    return flow, np.asarray(scratch[0, number] == n)
 
-    No two arcs may join the same nodes, and those that leave the source must be finite. Each
-    round sends what it can in whole steps, then refines the step to what is left on the cut.
-    """
-    tails, heads = np.append(tails, heads), np.append(heads, tails)
-    room = np.append(capacity, np.zeros(len(capacity)))
-    value, most = 0.0, float(room[tails == source].max(initial=0.0))
+
+@kernel
+def _push_relabel(
+    start: Ints, neighbour: Ints, way: Ints, room: Floats, excess: Floats, unmet: Floats,
+    scratch: Ints,
+) -> float:  # fmt: skip
+    """Discharge nodes first in, first out, between exact recomputations of the heights."""
+    height, order, queue = scratch[0], scratch[1], scratch[2]
+    n, flow = len(excess), 0.0
     while True:
-        step = 2.0 ** math.ceil(math.log2((most or 1.0) / _LEVELS))
-        steps = np.floor(np.minimum(room / step, 2 * _LEVELS - 1)).astype(np.int32)
-        matrix = csr_array((steps, (tails.astype(np.int32), heads.astype(np.int32))), shape=(n, n))
-        sent = maximum_flow(matrix, source, sink).flow[tails, heads]
-        room -= sent * step
-        value += float(sent[tails == source].sum(dtype=np.int64)) * step
-        usable = room >= step
-        left = csr_array((np.ones(usable.sum()), (tails[usable], heads[usable])), shape=(n, n))
-        side = marked(n, breadth_first_order(left, source, return_predecessors=False))
-        if not side[sink]:
-            most = float(room[side[tails] & ~side[heads]].sum())
-            if most <= _RELATIVE_GAP * value:
-                return value, side
+        first = last = work = 0
+        for place in range(_measure(start, neighbour, way, room, unmet, height, order) - 1, -1, -1):
+            if excess[order[place]] > 0.0:
+                queue[last] = order[place]
+                last += 1
+        if last == 0:
+            return flow
+        while first < last and work < len(neighbour) // 4 + n:
+            node = queue[first % n]
+            first, work = first + 1, work + start[node + 1] - start[node] + 1
+            amount, lowest = min(excess[node], unmet[node]), n - 1
+            flow += amount
+            excess[node] -= amount
+            unmet[node] -= amount
+            for entry in range(start[node], start[node + 1]):
+                other = neighbour[entry]
+                amount = min(excess[node], room[way[entry]])
+                if amount > 0.0 and height[other] < height[node]:
+                    if excess[other] <= 0.0:
+                        queue[last % n] = other
+                        last += 1
+                    excess[node] -= amount
+                    excess[other] += amount
+                    room[way[entry]] -= amount
+                    room[way[entry] ^ 1] += amount
+                elif amount > 0.0:
+                    lowest = min(lowest, height[other])
+            if excess[node] > 0.0:
+                height[node] = lowest + 1
+                if lowest + 1 < n:
+                    queue[last % n] = node
+                    last += 1
+
+
+@inline
+def _measure(
+    start: Ints, neighbour: Ints, way: Ints, room: Floats, unmet: Floats, height: Ints, order: Ints
+) -> int:
+    """Each node's distance to an unmet demand, or n; `order` lists the finite ones upward."""
+    n, count, done = len(height), 0, 0
+    for node in range(n):
+        height[node] = n
+        if unmet[node] > 0.0:
+            height[node], order[count] = 0, node
+            count += 1
+    while done < count:
+        node = order[done]
+        done += 1
+        for entry in range(start[node], start[node + 1]):
+            other = neighbour[entry]
+            if height[other] == n and room[way[entry] ^ 1] > 0.0:
+                height[other], order[count] = height[node] + 1, other
+                count += 1
+    return count

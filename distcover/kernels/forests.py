@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree, reverse_cuthill_mckee
 
 from distcover.arrays import Floats, Ints, floats, frozen, ints
 from distcover.kernels.adjacency import edges_at, grouped
@@ -44,6 +44,12 @@ def components(n: int, tails: Ints, heads: Ints, strong: bool = False) -> Ints:
         return ints(connected_components(matrix, connection="strong")[1])
     matrix = as_matrix(n, tails, heads, floats(np.ones(len(tails))))
     return ints(connected_components(matrix, directed=False)[1])
+
+
+def local_numbers(n: int, tails: Ints, heads: Ints) -> Ints:
+    """New node numbers that keep neighbours close in memory, which large graphs repay well."""
+    matrix = as_matrix(n, np.append(tails, heads), np.append(heads, tails), np.ones(2 * len(tails)))
+    return ints(np.argsort(reverse_cuthill_mckee(matrix, symmetric_mode=True)))
 
 
 def rooted_forest(n: int, tails: Ints, heads: Ints, roots: Ints) -> RootedForest:
