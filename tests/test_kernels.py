@@ -1,5 +1,6 @@
 """The shared kernels against NetworkX, on multigraphs with zero weights and loops."""
 
+import signal
 from itertools import combinations
 
 import networkx as nx
@@ -102,3 +103,13 @@ def test_model_solves_a_relaxation_and_its_integer_program():
     model.set_integer(np.arange(3))
     whole = model.solve_mip(Deadline(30), start=np.ones(3))
     assert (whole.status, whole.bound) == ("optimal", pytest.approx(2))
+
+
+def test_ctrl_c_inside_the_integer_solver_is_not_swallowed():
+    rng = np.random.default_rng(0)
+    model = Model()
+    model.add_columns(np.ones(300), 0, 1)
+    model.add_rows((rng.random((200, 300)) < 0.05).astype(float), 1)
+    model.set_integer(np.arange(300))
+    with pytest.raises(KeyboardInterrupt):
+        model.solve_mip(Deadline(60), on_solution=lambda _: signal.raise_signal(signal.SIGINT))

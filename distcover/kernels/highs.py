@@ -1,8 +1,12 @@
 """One HiGHS model that minimises, grows by rows and columns, and keeps its basis."""
 
 import math
-from collections.abc import Callable
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import highspy
@@ -21,6 +25,8 @@ _STATUSES: dict[Any, Status] = {
     highspy.HighsModelStatus.kInfeasible: "infeasible",
 }
 _FEASIBLE = 2
+# An LP this small ends too soon to need watching for Ctrl-C.
+_QUICK_ENTRIES = 30_000
 
 
 @dataclass(frozen=True)
@@ -81,7 +87,10 @@ class Model:
 
     def solve_lp(self, deadline: Deadline) -> LpAnswer:
         # An LP's time limit counts all the runs of its model.
-        status = self._run(self._highs.getRunTime() + deadline.remaining)
+        limit = self._highs.getRunTime() + deadline.remaining
+        slow = self._highs.getNumNz() > _QUICK_ENTRIES
+        with self._callbacks(self._highs.cbSimplexInterrupt) if slow else nullcontext():
+            status = self._run(limit)
         solution = self._highs.getSolution()
         values, duals = np.zeros(self._highs.getNumCol()), np.zeros(self._highs.getNumRow())
         if len(found := solution.col_value) == len(values):
@@ -100,21 +109,44 @@ class Model:
         if start is not None:
             columns = np.arange(len(start), dtype=np.int32)
             _check(self._highs.setSolution(len(start), columns, floats(start)), "starting point")
-        # Python runs its signal handlers, and so sees Ctrl-C, only inside a callback.
-        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.expired))
-        if on_solution:
-            self._highs.cbMipImprovingSolution.subscribe(
-                lambda event: on_solution(np.array(event.data_out.mip_solution))
-            )
-        try:
+        with self._callbacks(self._highs.cbMipInterrupt, on_solution):
             status = self._run(deadline.remaining)
-        finally:
-            self._highs.clearCallbacks()
         info = self._highs.getInfo()
         found = info.primal_solution_status == _FEASIBLE
         values = floats(self._highs.getSolution().col_value) if found else None
         proved = info.valid and status != "infeasible" and math.isfinite(info.mip_dual_bound)
         return MipAnswer(status, values, info.mip_dual_bound if proved else -math.inf)
+
+    @contextmanager
+    def _callbacks(
+        self, check: Any, on_solution: Callable[[Floats], None] | None = None
+    ) -> Iterator[None]:
+        """HiGHS swallows what a callback raises, Ctrl-C included: stop it, and raise that after."""
+        raised: list[BaseException] = []
+
+        def guarded(function: Callable[..., Any], *arguments: Any) -> None:
+            try:
+                function(*arguments)
+            except BaseException as error:
+                raised.append(error)
+
+        check.subscribe(lambda event: event.interrupt(bool(raised)))
+        if on_solution:
+            self._highs.cbMipImprovingSolution.subscribe(
+                lambda event: guarded(on_solution, np.array(event.data_out.mip_solution))
+            )
+        handler = signal.getsignal(signal.SIGINT)
+        defers = callable(handler) and threading.current_thread() is threading.main_thread()
+        if callable(handler) and defers:
+            signal.signal(signal.SIGINT, partial(guarded, handler))
+        try:
+            yield
+        finally:
+            self._highs.clearCallbacks()
+            if defers:
+                signal.signal(signal.SIGINT, handler)
+        if raised:
+            raise raised[0]
 
     def _run(self, time_limit: float) -> Status:
         self.set_options(time_limit=time_limit)

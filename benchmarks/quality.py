@@ -1,0 +1,141 @@
+"""Run the suites of `auto` and print their table, with each target met or missed.
+
+    DISTCOVER_DATA=... python -m benchmarks.quality [SUITE ...] [--workers N] [--out DIR] [--details]
+
+Each suite is a sweep job in benchmarks/suites. Finished runs are kept in DIR: delete it to measure
+again. Every run has one core; the default of 0 workers runs them one after another.
+"""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from statistics import mean
+from typing import Any, NamedTuple
+
+import distcover as dc
+
+SUITES = Path(__file__).parent / "suites"
+
+Run = dict[str, Any]
+
+
+class Target(NamedTuple):
+    text: str
+    measure: Callable[[list[Run]], float]
+    #: The most that the measure may be; None if it is only shown.
+    most: float | None = None
+    only: Callable[[Run], bool] = lambda run: True
+
+
+def excess(run: Run) -> float:
+    return float(run["objective"] / run["reference"] - 1)
+
+
+def mean_excess(runs: list[Run]) -> float:
+    return mean(map(excess, runs))
+
+
+def worst_excess(runs: list[Run]) -> float:
+    return max(map(excess, runs))
+
+
+def mean_gap(runs: list[Run]) -> float:
+    return float(mean(run["gap"] for run in runs))
+
+
+def worst_gap(runs: list[Run]) -> float:
+    return float(max(run["gap"] for run in runs))
+
+
+MEAN_GAP = Target("mean certified gap", mean_gap)
+TARGETS = {
+    "minmax-tree": [
+        Target("worst, above published", worst_excess, 1e-6),
+        Target("mean, above published", mean_excess, -0.04),
+        MEAN_GAP._replace(most=0.08),
+    ],
+    "minmax-tour": [
+        Target(
+            "mean above best known, up to 520 nodes", mean_excess, 0.01, lambda r: r["n"] <= 520
+        ),
+        Target("mean above best known, larger", mean_excess, 0.03, lambda r: r["n"] > 520),
+        MEAN_GAP,
+    ],
+    "street-trees": [
+        Target("worst certified gap, 30 s", worst_gap, 0.005, lambda r: r["time_limit"] == 30),
+        Target("certified gap on rome99, 60 s", worst_gap, 0.02, lambda r: r["time_limit"] == 60),
+    ],
+    "street-tours": [Target("worst certified gap", worst_gap, 0.05)],
+    "steiner": [Target("mean above optimal", mean_excess, 0.003), MEAN_GAP],
+    "set-cover": [Target("mean above optimal", mean_excess, 0.01), MEAN_GAP],
+    "tsp": [Target("mean above the optimal cycle", mean_excess, 0.01), MEAN_GAP],
+    "connected-vertex-cover": [Target("worst, above published", worst_excess, 0.0), MEAN_GAP],
+    "counts": [
+        Target("worst, above the best published algorithm", worst_excess, 0.0),
+        Target("mean, above the best published algorithm", mean_excess),
+        Target("mean gap, bounded-tree", mean_gap, 0.1, lambda r: r["problem"] == "bounded-tree"),
+        Target("mean gap, the others", mean_gap, None, lambda r: r["problem"] != "bounded-tree"),
+    ],
+    "tree-cover-large": [Target("worst certified gap", worst_gap, 0.15)],
+    "minmax-tree-large": [Target("worst certified gap", worst_gap, 0.05)],
+}
+
+
+def runs_of_auto(rows: list[Run]) -> list[Run]:
+    """Where a suite has no reference value, the best other algorithm on the case stands in."""
+    runs = [row for row in rows if row["algorithm"] == "auto"]
+    for run in runs:
+        if run["objective"] is None:
+            raise SystemExit(f"{run['instance']}: {run['status']}: {run['message']}")
+        rivals = (row for row in rows if row["case_id"] == run["case_id"] and row is not run)
+        values = [row["objective"] for row in rivals if row["objective"] is not None]
+        run["reference"] = run["reference"] or min(values, default=None)
+    return runs
+
+
+def print_suite(name: str, runs: list[Run]) -> None:
+    proved = f"{sum(run['status'] == 'optimal' for run in runs)} of {len(runs)}"
+    overrun = max(0.0, *(run["seconds"] - run["time_limit"] for run in runs))
+    first = f"{name} | {proved} | {overrun:.1f} s"
+    for target in TARGETS[name]:
+        value = target.measure([run for run in runs if target.only(run)])
+        goal = "" if target.most is None else f"{target.most:.1%}"
+        verdict = "" if target.most is None else "met" if value <= target.most else "**missed**"
+        print(f"| {first} | {target.text} | {value:.2%} | {goal} | {verdict} |", flush=True)
+        first = " | | "
+
+
+def print_details(runs: list[Run]) -> None:
+    for run in sorted(runs, key=lambda run: (run["problem"], run["instance"], run["k"] or 0)):
+        above = "" if run["reference"] is None else f"{excess(run):+.2%}"
+        size = run["k"] or run["bound"] or ""
+        print(
+            f"    {run['problem']} {run['instance']} {size}: {run['objective']:.8g} {above}, "
+            f"gap {run['gap']:.2%}, {run['seconds']:.1f} s, CPU {run['cpu_seconds']:.1f} s"
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(TARGETS))
+    parser.add_argument("--workers", type=int, default=0)
+    parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
+    parser.add_argument("--details", action="store_true", help="also print every run")
+    arguments = parser.parse_args()
+    print("| Suite | Proved optimal | Longest overrun | Measure | Result | Target, at most | |")
+    print("|---|---|---|---|---|---|---|")
+    for name in arguments.suites or TARGETS:
+        results = dc.sweep(
+            SUITES / f"{name}.yaml", out=arguments.out / name, workers=arguments.workers
+        )
+        runs = runs_of_auto(results.runs().to_pylist())
+        print_suite(name, runs)
+        if arguments.details:
+            print_details(runs)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except dc.InputError as error:
+        raise SystemExit(str(error)) from None
