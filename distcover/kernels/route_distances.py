@@ -48,7 +48,7 @@ def on_points(graph: Graph, places: Ints, count: int, deadline: Deadline) -> Dis
         return from_matrix(matrix, count)
     points = metric.embedding[places]
     tree, width = KDTree(points[:count]), min(_NEAR // 2, count - 1)
-    near, gaps = np.empty((count, width), np.int32), np.empty((count, width))
+    near, gaps = np.empty((count, width), np.int64), np.empty((count, width))
     for first in range(0, count, 10_000):
         if deadline.expired:
             return None
@@ -62,12 +62,12 @@ def on_points(graph: Graph, places: Ints, count: int, deadline: Deadline) -> Dis
         rule, gaps = routes.UNIFORM, np.ones_like(gaps)
     elif metric.kind in ("geo", "haversine"):
         rule, gaps = routes.SPHERE, 2 * np.arcsin(np.minimum(1.0, gaps / 2))
-    return _packed(rule or routes.EUCLIDEAN, near, gaps, points=points)
+    return _packed(rule or routes.EUCLIDEAN, near, gaps, points, points.shape[1])
 
 
 def from_matrix(matrix: Floats, count: int) -> Distances:
     width = min(_NEAR, count - 1)
-    near, gaps = np.empty((count, width), np.int32), np.empty((count, width))
+    near, gaps = np.empty((count, width), np.int64), np.empty((count, width))
     for first in range(0, count, 256):
         rows = np.arange(first, min(count, first + 256))
         block = matrix[rows, :count]
@@ -76,7 +76,7 @@ def from_matrix(matrix: Floats, count: int) -> Distances:
         order = np.lexsort((found, np.take_along_axis(block, found, 1)))
         near[rows] = np.take_along_axis(found, order[:, 1:], 1)
         gaps[rows] = np.take_along_axis(block, near[rows], 1)
-    return _packed(routes.MATRIX, near, gaps, matrix=matrix)
+    return _packed(routes.MATRIX, near, gaps, matrix, len(matrix))
 
 
 def shortest_paths(network: Network, places: Ints, deadline: Deadline) -> Floats | None:
@@ -125,23 +125,21 @@ def _direct(network: Network) -> Floats:
     return floats(np.minimum(matrix, matrix.T))
 
 
-def _packed(
-    rule: int, near: Ints | np.ndarray, gaps: Floats, matrix: Floats | None = None,
-    hub: Ints | None = None, to_hub: Floats | None = None, points: Floats | None = None,
-) -> Distances:  # fmt: skip
-    nothing = np.empty((0, 0))
+def _packed(rule: int, near: Ints, gaps: Floats, table: Floats, width: int) -> Distances:
     # A stop in a small component has too few neighbours, and stands in for the rest itself.
     near = np.where(np.isfinite(gaps), near, np.arange(len(near))[:, None])
-    return Distances(
-        frozen(np.ascontiguousarray(near, dtype=np.int32)),
-        frozen(floats(gaps)),
-        frozen(floats(nothing if matrix is None else matrix)),
-        frozen(ints([] if hub is None else hub)),
-        frozen(floats([] if to_hub is None else to_hub)),
-        frozen(floats(nothing if points is None else points)),
-        rule,
-        exact=True,
-    )
+    return Distances(ints(near), floats(gaps), floats(table).ravel(), width, rule, True).frozen()
+
+
+def _hub_distances(
+    near: Ints, gaps: Floats, hub: Ints, to_hub: Floats, matrix: Floats
+) -> Distances:
+    records = np.full((len(hub), routes.NEIGHBOUR + 2 * near.shape[1]), -1.0)
+    records[:, routes.HUB_ROW] = records.size + hub * len(matrix)
+    records[:, routes.HUB], records[:, routes.TO_HUB] = hub, to_hub
+    records[: len(near), routes.NEIGHBOUR :: 2] = np.where(np.isfinite(gaps), near, -1)
+    records[: len(near), routes.NEIGHBOUR + 1 :: 2] = gaps
+    return _packed(routes.HUBS, near, gaps, np.append(records, matrix), records.shape[1])
 
 
 def _by_hubs(network: Network, places: Ints, count: int, deadline: Deadline) -> Distances | None:
@@ -171,7 +169,7 @@ def _by_hubs(network: Network, places: Ints, count: int, deadline: Deadline) -> 
         ]
     if matrix is None:
         return None
-    space = _packed(routes.HUBS, *nearest, matrix, hub[places], to_hub[places])
+    space = _hub_distances(*nearest, hub[places], to_hub[places], matrix)
     return space._replace(exact=bool(np.diff(network.adjacency.start).max() <= _BRANCHING))
 
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from distcover.arrays import Ints
-from distcover.kernels.jit import inline, kernel
 from distcover.kernels.primitives import RandomState, below, uniform
 from distcover.kernels.routes import (
     Distances,
@@ -14,8 +13,10 @@ from distcover.kernels.routes import (
     Records,
     distance,
     insert,
+    merged,
     priced,
     remove,
+    search_kernel,
     step,
     survey,
 )
@@ -27,7 +28,7 @@ REMEMBERED = 6
 _WORK = 5_000_000
 
 
-@kernel
+@search_kernel
 def reorder(
     space: Distances, stops: Records, routes: Records, temperature: float, moves: int,
     random: RandomState,
@@ -45,33 +46,33 @@ def reorder(
         survey(stops, routes, route)
 
 
-@inline
-def _beside(stops: Records, stop: Any, forward: bool) -> Any:
+@step
+def _beside(stops: Records, stop: int, forward: bool) -> Any:
     """The next stop in one direction, and the distance to it."""
     if forward:
-        return np.int64(stops[stop].after), stops[stop].leg
-    return np.int64(stops[stop].before), stops[stops[stop].before].leg
+        return stops[stop].after, stops[stop].leg
+    return stops[stop].before, stops[stops[stop].before].leg
 
 
-@inline
-def _between(stops: Records, first: Any, middle: Any, last: Any, forward: bool) -> bool:
+@step
+def _between(stops: Records, first: int, middle: int, last: int, forward: bool) -> bool:
     low, rank, high = stops[first].rank, stops[middle].rank, stops[last].rank
     if not forward:
         low, high = high, low
     return bool(low <= rank <= high if low <= high else rank >= low or rank <= high)
 
 
-@inline
-def _candidate(space: Distances, stop: Any, place: Any, head: Any) -> Any:
+@step
+def _candidate(space: Distances, stop: int, place: int, head: int) -> Any:
     """A stop to join this one to, and its distance: the route's head, then the nearest."""
     if place < 0:
         return head, distance(space, stop, head)
     if stop >= len(space.near):
         return stop, math.inf
-    return np.int64(space.near[stop, place]), space.gaps[stop, place]
+    return space.near[stop, place], space.gaps[stop, place]
 
 
-@step
+@merged
 def _three_opt(
     space: Distances, stops: Records, routes: Records, t1: int, forward: bool, slack: float
 ) -> int:
@@ -129,18 +130,18 @@ def _three_opt(
 
 
 @step
-def _two_opt(space: Distances, stops: Records, a: Any, b: Any, c: Any, d: Any) -> int:
+def _two_opt(space: Distances, stops: Records, a: int, b: int, c: int, d: int) -> int:
     """Replace the legs a-b and c-d, which point the same way, by a-c and b-d."""
     if stops[a].after != b:
         a, c = b, d
     if stops[a].rank > stops[c].rank:
         a, c = c, a
-    first, beyond = np.int64(stops[a].after), np.int64(stops[c].after)
+    first, beyond = stops[a].after, stops[c].after
     count = stops[c].rank - stops[a].rank
     stop, onward, leg = first, beyond, distance(space, first, beyond)
     for rank in range(stops[c].rank, stops[a].rank, -1):
         here = stops[stop]
-        following, following_leg = np.int64(here.after), here.leg
+        following, following_leg = here.after, here.leg
         here.after, here.before, here.leg, here.rank = onward, following, leg, rank
         stop, onward, leg = following, stop, following_leg
     if count:
@@ -149,7 +150,7 @@ def _two_opt(space: Distances, stops: Records, a: Any, b: Any, c: Any, d: Any) -
     return int(count)
 
 
-@kernel
+@search_kernel
 def trade(
     space: Distances, stops: Records, routes: Records, price: Price, temperature: float,
     reach: float, moves: int, crossings: Ints, carried: Ints, random: RandomState,
@@ -166,39 +167,39 @@ def trade(
         other = np.int64(space.near[stop, below(random, breadth)])
         if stops[stop].route == stops[other].route or work > _WORK:
             continue
-        a = stop if uniform(random) < 0.5 else np.int64(stops[stop].before)
-        b = other if uniform(random) < 0.5 else np.int64(stops[other].before)
-        if _joined(space, a, np.int64(stops[a].after), b, np.int64(stops[b].after))[0] < (
+        a = stop if uniform(random) < 0.5 else stops[stop].before
+        b = other if uniform(random) < 0.5 else stops[other].before
+        if _joined(space, a, stops[a].after, b, stops[b].after)[0] < (
             stops[a].leg + stops[b].leg + reach
         ):
             slack = -temperature * math.log(1.0 - uniform(random))
             work += _trade_at(space, stops, routes, price, a, b, slack, crossings, carried, random)
 
 
-@step
+@merged
 def _trade_at(
-    space: Distances, stops: Records, routes: Records, price: Price, a: Any, b: Any, slack: float,
+    space: Distances, stops: Records, routes: Records, price: Price, a: int, b: int, slack: float,
     crossings: Ints, carried: Ints, random: RandomState,
 ) -> int:  # fmt: skip
     """Make the best swap with cuts after a and b, unless it loses more than the slack."""
-    one, two = np.int64(stops[a].route), np.int64(stops[b].route)
+    one, two = stops[a].route, stops[b].route
     row = (one * two + 7 * (one + two)) % len(crossings)
     before = priced(price, routes[one].length) + priced(price, routes[two].length)
     best, cuts = before + slack, (-1, -1, -1, -1)
-    beyond = np.int64(stops[b].after)
+    beyond = stops[b].after
     nearby = min(_BREADTH, space.near.shape[1]) if beyond < len(space.near) else 0
     for option in range(4 + REMEMBERED + 2 * nearby):
         if option < 4:
             c, d = routes[one].head, routes[two].head
-            c = np.int64(stops[c].before) if option & 1 else c
-            d = np.int64(stops[d].before) if option & 2 else d
+            c = stops[c].before if option & 1 else c
+            d = stops[d].before if option & 2 else d
         elif option < 4 + REMEMBERED:
             c, d = crossings[row, option - 4, 0], crossings[row, option - 4, 1]
             if stops[c].route != one:
                 c, d = d, c
         else:
             c, d = np.int64(space.near[beyond, (option - 4 - REMEMBERED) >> 1]), b
-            c = np.int64(stops[c].before) if option & 1 else c
+            c = stops[c].before if option & 1 else c
         if stops[c].route != one or stops[d].route != two or (a == c and b == d):
             continue
         a1, a2 = (a, c) if stops[a].rank <= stops[c].rank else (c, a)
@@ -229,7 +230,7 @@ def _trade_at(
 
 
 @step
-def _joined(space: Distances, left: Any, right: Any, first: Any, last: Any) -> tuple[float, bool]:
+def _joined(space: Distances, left: int, right: int, first: int, last: int) -> tuple[float, bool]:
     """The cost of joining two ends to two others, and whether crosswise is the cheaper way."""
     straight = distance(space, left, first) + distance(space, right, last)
     turned = distance(space, left, last) + distance(space, right, first)
@@ -238,10 +239,10 @@ def _joined(space: Distances, left: Any, right: Any, first: Any, last: Any) -> t
 
 @step
 def _growth(
-    space: Distances, stops: Records, a1: Any, a2: Any, b1: Any, b2: Any
+    space: Distances, stops: Records, a1: int, a2: int, b1: int, b2: int
 ) -> tuple[float, bool]:
     """What a route gains if the stretch (b1, b2] replaces its (a1, a2], and whether it turns."""
-    beyond, first = np.int64(stops[a2].after), np.int64(stops[b1].after)
+    beyond, first = stops[a2].after, stops[b1].after
     lost = stops[a2].mile + stops[a2].leg - stops[a1].mile
     if b1 == b2:
         return distance(space, a1, beyond) - lost, False

@@ -5,12 +5,11 @@ places beside near stops are tried, and a stop may give way to the partners that
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from distcover.arrays import Flags, Floats, Ints
-from distcover.kernels.jit import inline, kernel
 from distcover.kernels.primitives import RandomState, below, uniform
 from distcover.kernels.routes import (
     Distances,
@@ -18,8 +17,10 @@ from distcover.kernels.routes import (
     Records,
     distance,
     insert,
+    merged,
     priced,
     remove,
+    search_kernel,
     step,
 )
 
@@ -59,7 +60,7 @@ def scratch_for(routes: int) -> Scratch:
     return Scratch(np.zeros(MAX_CHANGES, CHANGE), pool, cuts, np.zeros(routes))
 
 
-@kernel
+@search_kernel
 def ruin_and_recreate(
     space: Distances, choices: Choices, stops: Records, routes: Records, price: Price,
     temperature: float, moves: int, record: float, best_after: Ints, best_heads: Ints,
@@ -91,31 +92,31 @@ def ruin_and_recreate(
     return record
 
 
-@inline
-def _note(changes: Records, count: Any, stop: Any, route: Any, before: Any, added: Any) -> int:
+@step
+def _note(changes: Records, count: int, stop: int, route: int, before: int, added: int) -> int:
     change = changes[count]
     change.stop, change.route, change.before, change.added = stop, route, before, added
     return int(count + 1)
 
 
-@step
+@merged
 def _ruin(
     space: Distances, stops: Records, routes: Records, scratch: Scratch, random: RandomState
 ) -> int:
     """Move strings around a random stop to the pool, in random order, and return their count."""
     size, pool = len(space.near), scratch.pool
     centre, strings = below(random, size), 1 + below(random, len(scratch.cuts))
-    count = np.int64(0)
+    count = 0
     for cut in range(len(scratch.cuts)):
         scratch.cuts[cut] = centre
     for place in range(-1, space.near.shape[1]):
-        stop = centre if place < 0 else np.int64(space.near[centre, place])
+        stop = centre if place < 0 else space.near[centre, place]
         if stops[stop].route < 0:
             continue
         length = 1 + below(random, _STRING_LENGTH)
         for _ in range(below(random, length)):
             if stops[stop].before < size:
-                stop = np.int64(stops[stop].before)
+                stop = stops[stop].before
         strings -= 1
         scratch.cuts[strings] = stops[stop].before
         while length and stop < size and stops[stop].route >= 0:
@@ -124,13 +125,13 @@ def _ruin(
             pool[other] = stop
             count = _note(scratch.changes, count, stop, stops[stop].route, stops[stop].before, 0)
             remove(space, stops, routes, stop)
-            stop, length = np.int64(stops[stop].after), length - 1
+            stop, length = stops[stop].after, length - 1
         if not strings:
             break
     return int(count)
 
 
-@step
+@merged
 def _recreate(
     space: Distances, choices: Choices, stops: Records, routes: Records, price: Price,
     scratch: Scratch, removed: int, random: RandomState,
@@ -177,7 +178,7 @@ def _cheapest(
     place, found = -heads - len(cuts), 0
     while place < width and found < _NEIGHBOURS:
         if place >= 0:
-            other, gap = np.int64(space.near[stop, place]), space.gaps[stop, place]
+            other, gap = space.near[stop, place], space.gaps[stop, place]
         else:
             if place >= -heads:
                 route = below(random, len(routes))
@@ -188,15 +189,15 @@ def _cheapest(
                 other = cuts[place + heads + len(cuts)]
             gap = distance(space, stop, other)
         place += 1
-        route = np.int64(stops[other].route)
+        route = stops[other].route
         if route < 0:
             continue
         found += place > 0
         if place > 0 and found == blink + 1:
             continue
-        before = np.int64(stops[other].before)
+        before = stops[other].before
         detour = distance(space, stop, before) - stops[before].leg
-        onward = distance(space, stop, np.int64(stops[other].after)) - stops[other].leg
+        onward = distance(space, stop, stops[other].after) - stops[other].leg
         if onward < detour:
             detour, before = onward, other
         length = routes[route].length
@@ -208,7 +209,7 @@ def _cheapest(
     return best, best_route, best_before
 
 
-@step
+@merged
 def _prune(
     space: Distances, choices: Choices, stops: Records, routes: Records, changes: Records,
     count: int,
@@ -220,9 +221,9 @@ def _prune(
             stop = change.stop if place < first else choices.partner[place]
             if choices.required[stop] or stops[stop].route < 0 or count == len(changes):
                 continue
-            before, route = np.int64(stops[stop].before), stops[stop].route
+            before, route = stops[stop].before, stops[stop].route
             saving = stops[before].leg + stops[stop].leg
-            saving -= distance(space, before, np.int64(stops[stop].after))
+            saving -= distance(space, before, stops[stop].after)
             if saving <= _FREE * routes[route].length:
                 continue
             for other in choices.partner[choices.start[stop] : choices.start[stop + 1]]:
@@ -234,7 +235,7 @@ def _prune(
     return count
 
 
-@step
+@merged
 def _settle(
     space: Distances, stops: Records, routes: Records, price: Price, scratch: Scratch, count: int,
     slack: float,

@@ -10,25 +10,24 @@ from distcover import clock
 from distcover.arrays import Floats, Ints, frozen, ints
 from distcover.clock import Deadline
 from distcover.graph import Graph
-from distcover.kernels.jit import kernel
 from distcover.kernels.primitives import random_state
 from distcover.kernels.route_exchange import REMEMBERED, reorder, trade
 from distcover.kernels.route_ruin import Choices, ruin_and_recreate, scratch_for
-from distcover.kernels.routes import ROUTE, STOP, Distances, Price, distance
+from distcover.kernels.routes import ROUTE, STOP, Distances, Price, distance, search_kernel
 from distcover.solution import Piece
 
 #: Moves per second on an ordinary core. It sizes schedules, and never ends one.
-PACE = 300_000
+PACE = 200_000
 
 # Temperatures and lengths are in units of the usual distance between neighbouring stops.
-_HOT, _COLD = 1.0, 0.02
+_HOT, _COLD = 8.0, 0.05
 #: With fewer moves per stop than this, a schedule starts colder.
-_AMPLE = 1000.0
+_AMPLE = 100.0
 #: Exchanges are not followed by a greedy repair, so they need less heat for the same effect.
-_EXCHANGE_HEAT = 0.15
+_EXCHANGE_HEAT = 0.07
 _TRADE_HEAT = 0.5
 #: The excess that doubles the price of a route's length, as a multiple of the temperature.
-_SOFTNESS = 100.0
+_SOFTNESS = 1.0
 _SLOPE = 0.2
 _REACH = 2.0
 _RE, _TR = 1.0, 4.0
@@ -193,13 +192,13 @@ def _balancing_price(lengths: Floats, softness: float) -> Price:
     return Price(_SLOPE, float(levels.max()), 0.5 / softness)
 
 
-@kernel
+@search_kernel
 def _measure(space: Distances, first: Ints, second: Ints, found: Floats) -> None:
     for place in range(len(first)):
         found[place] = distance(space, first[place], second[place])
 
 
-@kernel
+@search_kernel
 def _unlink(after: Ints, heads: Ints, order: Ints, ends: Ints) -> None:
     count = 0
     for route in range(len(heads)):

@@ -4,9 +4,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from distcover.arrays import Floats, Ints, frozen, ints
-from distcover.kernels.jit import kernel
 from distcover.kernels.route_search import distances
-from distcover.kernels.routes import Distances, distance
+from distcover.kernels.routes import Distances, distance, search_kernel
 
 _BISECTIONS = 24
 #: Pieces are matched to at most this many different depots.
@@ -72,7 +71,7 @@ def _matched(space: Distances, pieces: list[Ints], depots: Ints) -> list[Ints] |
     return routes
 
 
-@kernel
+@search_kernel
 def _cut(
     space: Distances, order: Ints, homes: Floats, legs: Floats, limit: float, starts: Ints
 ) -> int:

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distcover.arrays import Floats, Ints, frozen
-from distcover.kernels.jit import Function, inline
+from distcover.kernels.jit import Function, inline, kernel
 
 Records = NDArray[Any]
 
 #: `route` is -1 for a stop that is left out, and `leg` is the distance to the stop `after`.
 #: `rank` and `mile` count stops and distance from the route's head, as of the last `survey`.
 STOP = np.dtype(
-    [("after", "i4"), ("before", "i4"), ("route", "i4"), ("rank", "i4"),
+    [("after", "i8"), ("before", "i8"), ("route", "i8"), ("rank", "i8"),
      ("leg", "f8"), ("mile", "f8")], align=True,
 )  # fmt: skip
 #: `head` is the route's depot if it has one, else any of its stops, else -1.
@@ -23,30 +23,36 @@ ROUTE = np.dtype([("head", "i8"), ("length", "f8")], align=True)
 
 
 class Distances(NamedTuple):
-    """Distances between stops. The depots, one per route, come after the `len(near)` others.
-
-    With `points`, they are measured. With `hub`, they are looked up in `near`, or else
-    overestimated by way of the two stops' hubs. Otherwise `matrix` holds them all.
-    """
+    """Distances between stops. The depots, one per route, come after the `len(near)` others."""
 
     #: Each stop's nearest other stops, depots aside, and how far they are; infinite for padding.
-    near: NDArray[np.int32]
+    near: Ints
     gaps: Floats
-    matrix: Floats
-    hub: Ints
-    to_hub: Floats
-    points: Floats
-    #: One of the rules below.
+    #: A row of `width` per stop: its distances (MATRIX), its coordinates, or a record (HUBS).
+    #: One flat array for all the rules keeps the kernels small, and so quick to compile.
+    table: Floats
+    width: int
     rule: int
-    #: Whether `matrix`, or else `gaps`, holds true distances, on which a bound may rest.
+    #: Whether the matrix, or else `gaps`, holds true distances, on which a bound may rest.
     exact: bool
+
+    @property
+    def matrix(self) -> Floats:
+        return self.table.reshape(-1, self.width)
 
     def frozen(self) -> "Distances":
         """The same after a journey to another process, which can leave arrays writable."""
-        return Distances(*(frozen(x) if isinstance(x, np.ndarray) else x for x in self))  # type: ignore[arg-type]
+        return self._replace(
+            near=frozen(self.near), gaps=frozen(self.gaps), table=frozen(self.table)
+        )
 
 
 MATRIX, HUBS, EUCLIDEAN, SPHERE, MANHATTAN, MAXIMUM, UNIFORM = range(7)
+#: A record holds a stop's hub, the way there, and pairs of a neighbour and its distance. Other
+#: stops are overestimated through the matrix of the hubs, which follows the records.
+HUB_ROW, HUB, TO_HUB, NEIGHBOUR = range(4)
+
+_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 class Price(NamedTuple):
@@ -57,51 +63,62 @@ class Price(NamedTuple):
     stiffness: float
 
 
+def search_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so can do without reference counts."""
+    compiled = kernel(function)
+    getattr(compiled, "targetoptions", {})["_nrt"] = False
+    return compiled
+
+
 def step(function: Function) -> Function:
-    """Compile a part of a kernel without reference counts, which would cost more than its work."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    """Compile a part of a search kernel, once: a constant argument counts as any other number."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    if not numba.config.DISABLE_JIT:
+        resolve = compiled.get_call_template
+        compiled.get_call_template = lambda types, named: resolve(
+            tuple(map(numba.types.unliteral, types)), named
+        )
+    return cast(Function, compiled)
 
 
-@inline
-def distance(space: Distances, first: Any, second: Any) -> float:
+def merged(function: Function) -> Function:
+    """Merge a part into its one caller, since each level of calls is optimised anew."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+@step
+def distance(space: Distances, first: int, second: int) -> float:
     if space.rule == MATRIX:
-        return float(space.matrix[np.uint32(first), np.uint32(second)])
-    if space.rule == HUBS:
-        return _looked_up(space, np.int64(first), np.int64(second))
-    return _measured(space.points, space.rule, np.int64(first), np.int64(second))
+        return space.table[np.uint64(first * space.width + second)]  # type: ignore[no-any-return]
+    return _worked_out(space.table, space.width, space.rule, first, second)
 
 
 @step
-def _looked_up(space: Distances, first: Any, second: Any) -> float:
-    if first == second:
-        return 0.0
-    if first < len(space.near) and second < len(space.near):
-        for place in range(space.near.shape[1]):
-            if space.near[first, place] == second:
-                return float(space.gaps[first, place])
-            if space.near[second, place] == first:
-                return float(space.gaps[second, place])
-    between = space.matrix[space.hub[first], space.hub[second]]
-    return float(space.to_hub[first] + space.to_hub[second] + between)
-
-
-@step
-def _measured(points: Floats, rule: int, first: Any, second: Any) -> float:
-    total = 0.0
-    for axis in range(points.shape[1]):
-        gap = abs(points[first, axis] - points[second, axis])
+def _worked_out(table: Floats, width: int, rule: int, first: int, second: int) -> float:
+    one, two, total = first * width, second * width, 0.0
+    if first == second or rule == UNIFORM:
+        return 0.0 if first == second else 1.0
+    if rule == HUBS:
+        for place in range(NEIGHBOUR, width, 2):
+            if table[one + place] == second:
+                return float(table[one + place + 1])
+            if table[two + place] == first:
+                return float(table[two + place + 1])
+        between = table[int(table[one + HUB_ROW] + table[two + HUB])]
+        return float(table[one + TO_HUB] + table[two + TO_HUB] + between)
+    axis = 0
+    while axis < width:
+        gap = abs(table[one + axis] - table[two + axis])
+        axis += 1
         if rule <= SPHERE:
             total += gap * gap
         elif rule == MANHATTAN:
             total += gap
         elif gap > total:
             total = gap
-    if rule == EUCLIDEAN:
-        return math.sqrt(total)
     if rule == SPHERE:
         return 2 * math.asin(math.sqrt(total) / 2) if total < 4 else math.pi
-    return 1.0 if rule == UNIFORM and first != second else total
+    return math.sqrt(total) if rule == EUCLIDEAN else total
 
 
 @inline
@@ -120,7 +137,7 @@ def insert(
         routes[route].head = stops[stop].after = stops[stop].before = stop
         stops[stop].leg = 0.0
         return
-    after = np.int64(stops[before].after)
+    after = stops[before].after
     there, onward = distance(space, stop, before), distance(space, stop, after)
     routes[route].length += there + onward - stops[before].leg
     stops[before].after = stops[after].before = stop
@@ -130,7 +147,7 @@ def insert(
 
 @step
 def remove(space: Distances, stops: Records, routes: Records, stop: int) -> None:
-    before, after = np.int64(stops[stop].before), np.int64(stops[stop].after)
+    before, after = stops[stop].before, stops[stop].after
     route, shortcut = stops[stop].route, distance(space, before, after)
     routes[route].length += shortcut - stops[before].leg - stops[stop].leg
     stops[before].after, stops[after].before, stops[before].leg = after, before, shortcut
