@@ -37,7 +37,7 @@ class Drawing:
         self.owners, self.held = np.divmod(distinct(parts * self.graph.n + nodes), self.graph.n)
         self.colours = part_colours(len(self.starts), self.owners, canvas.nodes[self.held])
         self.spacing = float(np.sqrt(canvas.area / self.graph.n))
-        self.width = self._pen(strands.tails, strands.heads, 0.3, self._widest_pen())
+        self.width = self._pen(strands.tails, strands.heads, 0.4, self._widest_pen())
         self.dot = float(np.clip(self.spacing / 7, 1.0, 7.0))
 
         self._graph()
@@ -49,7 +49,7 @@ class Drawing:
     def _widest_pen(self) -> float:
         """A small cover of a large graph keeps a bold line."""
         share = max(len(self.held), 1) / self.graph.n
-        return float(np.clip(self.spacing / 9 / np.sqrt(min(share, 1)), 0.55, 2.8))
+        return float(np.clip(self.spacing / 9 / np.sqrt(min(share, 1)), 0.7, 2.8))
 
     def _pen(self, tails: Ints, heads: Ints, ink: float, widest: float) -> float:
         """A width at which these edges cover at most about the share `ink` of the picture."""
@@ -71,7 +71,7 @@ class Drawing:
             free = (tails != heads) & ~np.isin(
                 tails * graph.n + heads, self.strands.tails * graph.n + self.strands.heads
             )
-            self.canvas.arrows(nodes[tails[free]], nodes[heads[free]], GREY, 3 + 3 * width, 2.5)
+            self.canvas.arrows(nodes[tails[free]], nodes[heads[free]], GREY, 3.5 + 3.5 * width, 2.5)
 
     def _edges(self, tails: Ints, heads: Ints, colour: str, width: float, layer: float) -> None:
         nodes, loops = self.canvas.nodes, tails == heads
@@ -102,7 +102,7 @@ class Drawing:
                 colours += (1 - colours) * 0.55 * strands.progress[:, None]
                 self.notes.append("colours fade along the way from the start")
         elif directed:
-            size = 3.2 + 1.7 * self.width
+            size = 3.4 + 2.2 * self.width
             fit = np.flatnonzero(strands.one_way)
             fit = fit[np.argsort(-np.abs(ends - starts)[fit], kind="stable")]
             if len(starts) > 80:
@@ -185,7 +185,8 @@ class Drawing:
             self.canvas.label(nodes[node], self.graph.names[node], side)
 
     def _key(self, label: str, **style: Any) -> None:
-        self.keys.append(Line2D([], [], label=label, **({"linestyle": "none"} | style)))
+        style.setdefault("linestyle", "none")
+        self.keys.append(Line2D([], [], label=label, **style))
 
     def part_key(self, part: int, label: str) -> Line2D:
         return Line2D([], [], label=label, color=to_hex(tuple(self.colours[part])), linewidth=3)

@@ -1,12 +1,18 @@
 """Where to draw each node: its coordinates, or a layout from the graph's own distances."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import (
+    connected_components,
+    depth_first_order,
+    dijkstra,
+    minimum_spanning_tree,
+)
 
 from distcover.arrays import Flags, Floats, Ints, floats
 from distcover.graph import Graph
@@ -21,7 +27,9 @@ _MOST_ROUNDS = 150
 #: The pairs of nodes that the refinement may look at, over all its rounds and components.
 _EFFORT = 25_000_000
 #: Smaller components than the largest so many are drawn as rings.
-_MOST_COMPONENTS = 100
+_MOST_COMPONENTS = 500
+#: A drawing is a tangle if its average edge is longer than so many spaces between nodes.
+_TANGLED = 6.0
 
 
 @dataclass(frozen=True)
@@ -34,14 +42,19 @@ class Layout:
     note: str = ""
 
 
-def place_nodes(graph: Graph) -> Layout:
-    """Real coordinates if at least half of the nodes have them, and they are not all alike."""
+def place_nodes(graph: Graph, used: Ints) -> Layout:
+    """Real coordinates if at least half of the nodes have them, and they are not all alike.
+
+    A graph that fits no plane is arranged so that at least the `used` edges can be followed.
+    """
     given = graph.coordinates
     if given is None and graph.metric:
         given = graph.metric.plane
-    known = np.zeros(graph.n, bool) if given is None else np.isfinite(given).all(axis=1)
-    if given is None or not (graph.metric or _usable(given[known], graph.n)):
-        return Layout(_arranged(_lengths(graph)), note="positions are computed")
+    if given is None:
+        return _computed(graph, used)
+    known = np.asarray(np.isfinite(given).all(axis=1))
+    if not (graph.metric or _usable(given[known], graph.n)):
+        return _computed(graph, used)
     x, y = np.where(known, given.T, given[known.argmax(), :, None])
     squeeze = 1.0
     if graph.geographic:
@@ -59,6 +72,17 @@ def _usable(coordinates: Floats, n: int) -> bool:
     return 2 * len(coordinates) >= n and bool(np.ptp(coordinates, axis=0).any())
 
 
+def _computed(graph: Graph, used: Ints) -> Layout:
+    links = _lengths(graph)
+    points = _arranged(links, _spread)
+    tails, heads = graph.ends(used)
+    if np.abs(points[tails] - points[heads]).sum() <= _TANGLED * max(len(used), graph.n):
+        return Layout(points, note="positions are computed")
+    cover = csr_array((np.ones(len(used)), (tails, heads)), shape=links.shape)
+    forest = minimum_spanning_tree(2 * links.sign() - (cover + cover.T).sign() * links.sign())
+    return Layout(_arranged(csr_array(forest), _radial), note="positions follow the cover")
+
+
 def _lengths(graph: Graph) -> Any:
     """A symmetric matrix of drawing lengths: the weights, with both extremes softened."""
     edges = np.flatnonzero(graph.tails != graph.heads)
@@ -70,7 +94,8 @@ def _lengths(graph: Graph) -> Any:
         typical = np.median(weights[weights > 0])
         # A long edge must stay long in a large graph, or it would fold the drawing.
         lengths = np.minimum(weights, typical * max(2.0, np.sqrt(graph.n) / 2)) / typical
-        lengths += graph.n / max(graph.n, len(edges)) * min(1.0, 10 / np.sqrt(graph.n))
+        # Uneven edges crowd a small sparse graph, while a dense one has only weights to go by.
+        lengths += min(1.0, 3 * graph.n / len(edges)) ** 2 * min(3.0, 100 / graph.n)
     ends = np.append(tails, heads), np.append(heads, tails)
     return csr_array((np.tile(lengths, 2), ends), shape=(graph.n, graph.n))
 
@@ -91,13 +116,13 @@ def _completed(links: Any, points: Points, known: Flags) -> Points:
     # A dead end would lie exactly on its neighbour.
     points[loose] += 0.3 * step * np.exp(2.4j * np.arange(len(loose)))
     if not reached.all():
-        apart = _arranged(links[~reached][:, ~reached])
+        apart = _arranged(links[~reached][:, ~reached], _spread)
         corner = complex(points.real.max() + step, points.imag.max())
         points[~reached] = corner + step * (apart - complex(apart.real.min(), apart.imag.max()))
     return points
 
 
-def _arranged(links: Any) -> Points:
+def _arranged(links: Any, arrange: Callable[[Any, float], Points]) -> Points:
     """Lay out each component, at about one node per unit of area, and shelve them by size."""
     count, labels = connected_components(links, directed=False)
     sizes = np.bincount(labels)
@@ -109,7 +134,7 @@ def _arranged(links: Any) -> Points:
     for component in by_size[:_MOST_COMPONENTS][sizes[by_size[:_MOST_COMPONENTS]] > 3]:
         nodes = order[starts[component] : starts[component] + sizes[component]]
         own = links if count == 1 else links[nodes][:, nodes]
-        points[nodes] = _spread(own, _EFFORT * len(nodes) / len(labels))
+        points[nodes] = _upright(arrange(own, len(nodes) / len(labels)))
     axes = np.column_stack((points.real, points.imag))[order]
     low, high = np.minimum.reduceat(axes, starts), np.maximum.reduceat(axes, starts)
     corners = _shelved(high - low + 1, by_size) - (low[:, 0] + 1j * high[:, 1])
@@ -129,9 +154,12 @@ def _shelved(boxes: Floats, order: Ints) -> Points:
     return corners
 
 
-def _spread(links: Any, effort: float) -> Points:
-    """One component: pivot MDS (Brandes and Pich), refined by stress majorisation."""
-    pivots, distances = _pivot_distances(links)
+def _spread(links: Any, share: float) -> Points:
+    """One component: pivot MDS (Brandes and Pich), refined by stress majorisation.
+
+    `share` is its part of the graph, and so of the effort.
+    """
+    pivots, distances = _pivot_distances(links, _EFFORT * share)
     squares = distances**2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     values, vectors = np.linalg.eigh(centred @ centred.T)
@@ -140,19 +168,46 @@ def _spread(links: Any, effort: float) -> Points:
     points *= distances.sum() / np.abs(points - points[pivots, None]).sum()
     # Nodes with the same distances start in one place, and could never part.
     points += 0.1 * links.data.min() * np.exp(2.4j * np.arange(len(points)))
-    rounds = min(_MOST_ROUNDS, int(effort / (distances.size + links.nnz)))
-    points = _relaxed(points, links, pivots, distances, rounds)
-    points -= points.mean()
-    points *= np.exp(-0.5j * np.angle((points**2).sum()))
+    rounds = min(_MOST_ROUNDS, int(_EFFORT * share / (distances.size + links.nnz + 2000)))
+    return _relaxed(points, links, pivots, distances, rounds)
+
+
+def _radial(tree: Any, share: float) -> Points:
+    """A tree around its centroid; each subtree gets a wedge in proportion to its size."""
+    n = tree.shape[0]
+    sizes = _subtrees(tree, 0)[1]
+    centre = int(np.where(2 * sizes >= n, sizes, n + 1).argmin())
+    places, sizes = _subtrees(tree, centre)
+    depths = dijkstra(tree, directed=False, indices=centre, unweighted=True)
+    inside = np.searchsorted(np.sort(depths), depths)
+    return np.asarray(np.sqrt(inside) * np.exp(2j * np.pi * (places + sizes / 2) / n))
+
+
+def _subtrees(tree: Any, root: int) -> tuple[Ints, Ints]:
+    """Each node's place in a depth-first order, and the size of its subtree."""
+    order, parents = depth_first_order(tree, root, directed=False)
+    sizes = np.ones(len(order), np.int64)
+    for node in order[:0:-1].tolist():
+        sizes[parents[node]] += sizes[node]
+    return np.argsort(order), sizes
+
+
+def _upright(points: Points) -> Points:
+    """Turned into the smallest box that is wider than tall, with one node per unit of area."""
+    turns = np.exp(1j * np.radians(np.arange(180)))
+    widths = np.ptp((points[:: 1 + len(points) // 2000, None] * turns).real, axis=0)
+    heights = np.roll(widths, 90)
+    points = points * turns[np.where(widths >= heights, widths * heights, np.inf).argmin()]
     width, height = np.ptp(points.real), np.ptp(points.imag)
-    return points * np.sqrt(len(points) / (width * max(height, width / 8)))
+    return np.asarray(points * np.sqrt(len(points) / (width * max(height, width / 8))))
 
 
-def _pivot_distances(links: Any) -> tuple[Ints, Floats]:
-    """Every node of a small component; of a large one, a few that are far apart."""
+def _pivot_distances(links: Any, effort: float) -> tuple[Ints, Floats]:
+    """Every node of a small component, if affordable; of a large one, a few far apart."""
     n = links.shape[0]
     if n <= _ALL_PAIRS_UP_TO:
-        return np.arange(n), dijkstra(links)
+        few = np.arange(0, n, 1 if 50 * n * n < effort else 1 + n // _PIVOTS)
+        return few, dijkstra(links, indices=few)
     pivots, rows, nearest = [], [], np.full(n, np.inf)
     for _ in range(_PIVOTS):
         pivots.append(int(nearest.argmax()))

@@ -6,10 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from distcover.arrays import ints
 from distcover.errors import InputError
 from distcover.formats.saving import checked_extension, replacing
 from distcover.report.canvas import Canvas, frame
@@ -18,8 +20,8 @@ from distcover.report.layout import Layout, place_nodes
 from distcover.report.style import (
     MUTED,
     PALETTE,
-    Picture,
     amount,
+    blank_figure,
     counted,
     literal,
     make_literal,
@@ -50,7 +52,8 @@ def plot_result(
     if not isinstance(ax, Axes | None):
         fix = "Give one Matplotlib Axes, such as axes[0] from plt.subplots(1, 2)."
         raise InputError(f"ax cannot be a {type(ax).__name__}", fix)
-    layout = place_nodes(result.source.graph)
+    used = np.concatenate([ints([]), *(part.piece.edges for part in result.parts)])
+    layout = place_nodes(result.source.graph, used)
     axes = ax or _new_axes(layout)
     canvas = Canvas(axes, layout)
     drawing = Drawing(canvas, result)
@@ -72,7 +75,7 @@ def plot_result(
 def _new_axes(layout: Layout) -> Axes:
     size = frame(layout)[1]
     height = min(_TALLEST, _WIDTH * size.imag / size.real)
-    return Picture((_WIDTH, height), facecolor="white", layout="none").add_axes((0, 0, 1, 1))
+    return blank_figure(_WIDTH, height).add_axes((0, 0, 1, 1))
 
 
 def _make_room(figure: Figure, ax: Axes, lines_above: int, lines_below: int) -> None:

@@ -21,11 +21,18 @@ DPI = 200
 _WIDE_FONTS = ("Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "Malgun Gothic")
 
 
-class Picture(Figure):
+class _Picture(Figure):
     """A figure that a notebook shows even though pyplot was never loaded."""
 
     def _repr_png_(self) -> bytes:
         return rendered(self, "png", dpi=110)
+
+
+def blank_figure(width: float, height: float) -> Figure:
+    """Margins are ours to set, in inches: measuring text for a layout would double the time."""
+    figure = _Picture((width, height), facecolor="white")
+    figure.set_layout_engine("none")
+    return figure
 
 
 def rendered(figure: Figure, kind: str, dpi: int = DPI) -> bytes:

@@ -1,0 +1,205 @@
+"""The report's charts. An algorithm keeps its colour and marker throughout a problem."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+
+from distcover.arrays import Floats, Ints, floats
+from distcover.report.study import Comparison
+from distcover.report.style import (
+    INK,
+    MUTED,
+    PALETTE,
+    amount,
+    blank_figure,
+    literal,
+    make_literal,
+    shown,
+)
+
+#: Shorter times are noise, and count as this.
+LEAST_SECONDS = 0.001
+
+_MARKERS = "os^DvPX"
+_DASHES = ("-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.2, 1.2, 1.2)))
+_MOST_STEPS, _MOST_SIZES, _MOST_DOTS = 300, 20, 60
+_TEXT = 8.5
+
+
+def quality_profile(comparison: Comparison) -> Figure:
+    return _profile(comparison, comparison.ratio, "ratio to the best known value")
+
+
+def time_profile(comparison: Comparison) -> Figure:
+    seconds = np.maximum(comparison.seconds, LEAST_SECONDS)
+    fastest = seconds.min(axis=0)
+    slowdown = seconds / np.where(np.isfinite(fastest), fastest, 1)
+    return _profile(comparison, slowdown, "ratio to the shortest time")
+
+
+def _profile(comparison: Comparison, ratios: Floats, label: str) -> Figure:
+    """Dolan and Moré's performance profile: the share of trials within each ratio."""
+    figure, ax = _line_chart(comparison, label, "share of trials")
+    end = max(ratios[np.isfinite(ratios)].max(initial=1.0), 1.01) ** 1.06
+    for place, row in enumerate(np.sort(ratios, axis=1)):
+        steps = _thinned(np.unique(row[np.isfinite(row)]), _MOST_STEPS)
+        x = np.concatenate(([1.0], steps, [end]))
+        y = np.searchsorted(row, x, side="right") / len(row)
+        ax.step(x, y, where="post", markevery=[0], clip_on=False, **_look(comparison, place))
+    _logarithmic(ax, "x", end**-0.02, end)
+    ax.set_ylim(-0.02, 1.02)
+    ax.yaxis.set_major_formatter("{x:.0%}")
+    return figure
+
+
+def time_against_size(comparison: Comparison) -> Figure:
+    figure, ax = _line_chart(comparison, "nodes", "seconds")
+    sizes = np.fmax.reduce(comparison.study.n[comparison.runs])
+    seconds = np.maximum(comparison.seconds, LEAST_SECONDS)[:, ~np.isnan(sizes)]
+    sizes = sizes[~np.isnan(sizes)]
+    edges = np.unique(sizes)
+    if len(edges) > _MOST_SIZES:
+        edges = np.geomspace(edges[0], edges[-1], _MOST_SIZES, endpoint=False)
+    bins = np.searchsorted(edges, sizes, side="right")
+    groups = [bins == number for number in np.unique(bins)]
+    x = [np.median(sizes[group]) for group in groups]
+    for place, row in enumerate(seconds):
+        middle = [np.median(row[group]) for group in groups]
+        low, high = np.transpose(
+            [np.quantile(row[group], (0.25, 0.75), method="inverted_cdf") for group in groups]
+        )
+        look = _look(comparison, place)
+        ax.fill_between(x, low, high, color=look["color"], alpha=0.13, linewidth=0)
+        ax.plot(x, middle, **look)
+    times = seconds[np.isfinite(seconds)]
+    _logarithmic(ax, "x", sizes.min() / 1.08, sizes.max() * 1.08)
+    _logarithmic(ax, "y", times.min() / 1.5, times.max() * 1.5)
+    return figure
+
+
+def convergence(comparison: Comparison, traces: Sequence[Floats], ends: Floats) -> Figure:
+    """`traces` holds each algorithm's rows of seconds, objective and bound on one trial."""
+    figure, ax = _line_chart(comparison, "seconds", "objective and lower bound", dashed=False)
+    times = np.maximum(np.concatenate([trace[:, 0] for trace in traces]), LEAST_SECONDS)
+    last = np.fmax.reduce(np.append(ends, times))
+    for place, (trace, end) in enumerate(zip(traces, ends, strict=True)):
+        if not len(trace):
+            continue
+        trace = _thinned(trace, _MOST_STEPS)
+        x = np.maximum(np.append(trace[:, 0], max(end, trace[-1, 0])), LEAST_SECONDS)
+        objective, bound = np.vstack((trace, trace[-1]))[:, 1:].T
+        look = _look(comparison, place, dashed=False)
+        look.update(where="post", markevery=[-1])
+        ax.step(x, objective, **look)
+        look.update(linestyle=(0, (2, 1.5)), linewidth=1.1, markerfacecolor="white", zorder=2)
+        ax.step(x, np.where(bound > 0, bound, np.nan), **look)
+    _logarithmic(ax, "x", times.min() / 1.3, last * 1.3)
+    ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
+    return figure
+
+
+def strips(
+    labels: Sequence[str],
+    samples: Sequence[Floats],
+    methods: Sequence[int],
+    label: str,
+    limits: Sequence[Floats] = (),
+) -> Figure:
+    """A row of dots for each sample of ratios, with a bar at each of the row's `limits`."""
+    labels = [shown(text, 52) for text in labels]
+    left = 0.25 + 0.066 * max(map(len, labels))
+    figure, ax = _chart(8.6 - left - 0.2, 0.21 * len(labels) + 0.1, left, label, "")
+    end = 1.01
+    for row, (sample, method) in enumerate(zip(samples, methods, strict=True)):
+        dots = _thinned(np.sort(sample[np.isfinite(sample)]), _MOST_DOTS)
+        bars = _thinned(np.unique(limits[row]), 12) if limits else floats([])
+        colour = PALETTE[method % len(PALETTE)]
+        # Equal values would hide each other, so the dots are fanned out a little.
+        fan = 0.44 * ((0.5 + 0.618 * np.arange(len(dots))) % 1 - 0.5)
+        ax.plot(dots, row + fan, "o", color=colour, alpha=0.6, markersize=4.2, markeredgewidth=0)
+        ax.plot(bars, np.full(len(bars), row), "|", color=INK, markersize=10, markeredgewidth=1.6)
+        end = np.append(dots, bars).max(initial=end)
+    _logarithmic(ax, "x", end**-0.02, end**1.03)
+    ax.set_yticks(range(len(labels)), labels, **literal(_TEXT))
+    ax.set_ylim(len(labels) - 0.4, -0.6)
+    return figure
+
+
+def _line_chart(comparison: Comparison, x: str, y: str, dashed: bool = True) -> tuple[Figure, Axes]:
+    names = [shown(name, 56) for name in comparison.names]
+    columns = max(1, int(55 / (max(map(len, names)) + 7)))
+    rows = math.ceil(len(names) / columns)
+    figure, ax = _chart(3.7, 2.4, 0.8, x, y, below=0.08 + 0.19 * rows)
+    keys = [Line2D([], [], **_look(comparison, place, dashed)) for place in range(len(names))]
+    legend = figure.legend(
+        keys,
+        # Matplotlib would drop a label that starts with an underscore.
+        [f" {name}" for name in names],
+        loc="lower center",
+        bbox_to_anchor=(0.55, 0),
+        ncols=math.ceil(len(names) / rows),
+        frameon=False,
+        fontsize=_TEXT,
+        borderaxespad=0.1,
+        columnspacing=1.2,
+        handlelength=2.6,
+        handletextpad=0.3,
+    )
+    make_literal(legend, _TEXT)
+    return figure, ax
+
+
+def _chart(
+    width: float, height: float, left: float, x: str, y: str, below: float = 0.0
+) -> tuple[Figure, Axes]:
+    wide, tall = left + width + 0.2, below + 0.5 + height + 0.1
+    figure = blank_figure(wide, tall)
+    ax = figure.add_axes((left / wide, (below + 0.5) / tall, width / wide, height / tall))
+    ax.set_xlabel(x, **literal(9))
+    ax.set_ylabel(y, **literal(9))
+    ax.tick_params(labelsize=_TEXT, labelcolor=INK, color=MUTED, length=3)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(MUTED)
+    ax.grid(color="#e8eaee", linewidth=0.6)
+    ax.set_axisbelow(True)
+    return figure, ax
+
+
+def _look(comparison: Comparison, place: int, dashed: bool = True) -> dict[str, Any]:
+    """Dashes keep lines that coincide apart, in print too."""
+    method = int(comparison.methods[place])
+    return {
+        "color": PALETTE[method % len(PALETTE)],
+        "marker": _MARKERS[method % len(_MARKERS)],
+        "linestyle": _DASHES[method % len(_DASHES)] if dashed else "-",
+        "markersize": 4.5,
+        "linewidth": 1.6,
+        "zorder": 3 + (method % len(_DASHES)) / 10,
+    }
+
+
+def _logarithmic(ax: Axes, name: str, low: float, high: float) -> None:
+    """A logarithmic axis with a handful of plainly written ticks."""
+    ticks = floats(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
+    if high / low > 4:
+        powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+        steps = (1, 2, 3, 5) if high / low < 25 else (1, 3) if high / low < 1000 else (1,)
+        ticks = np.outer(powers, steps).ravel()
+    ax.set(**{f"{name}scale": "log", f"{name}lim": (low, high)})
+    axis = ax.xaxis if name == "x" else ax.yaxis
+    axis.set_major_locator(FixedLocator(ticks[(low <= ticks) & (ticks <= high)].tolist(), 8))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
+    axis.set_minor_locator(NullLocator())
+
+
+def _thinned(rows: Floats, most: int) -> Floats:
+    """Evenly spaced rows, with the first and the last."""
+    kept: Ints = np.linspace(0, len(rows) - 1, min(most, len(rows))).round().astype(np.int64)
+    return rows[kept]
