@@ -51,5 +51,5 @@ def command(
 
 
 def _show(text: str) -> None:
-    sys.stdout.write(printable(text))
+    sys.stdout.write(printable(text.expandtabs()))
     sys.stdout.flush()

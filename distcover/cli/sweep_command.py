@@ -45,9 +45,9 @@ def command(
     from distcover.sweep.shipment import shipped_session
 
     if shipped:
-        session = shipped_session(job)
-    else:
-        session = Session(load_job(job), out, workers, address, retry_failed, fail_fast)
+        with shipped_session(job.name) as session:
+            raise typer.Exit(run_and_show(session))
+    session = Session(load_job(job), out, workers, address, retry_failed, fail_fast)
     if dry_run:
         stdout.print(printable(session.preview()), soft_wrap=True)
     else:

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from distcover.algorithms import find_algorithm
 from distcover.errors import InputError, quote, suggest
 from distcover.formats import READ_OPTIONS
 from distcover.formats.text import read_text
+from distcover.options import checked_options
 from distcover.plugins import is_plugin, take_snapshot
 from distcover.problems import PROBLEMS, MinMaxCover, problem_class
 from distcover.sweep import values
@@ -293,9 +294,18 @@ def _generator_calls(fields: dict[str, Node]) -> list[dict[str, Any]]:
     grid: Grid = {"family": [name], "n": [family.default_n], "seed": [0]}
     grid |= {key: values.whole_numbers(fields[key], key) for key in ("n", "seed") if key in fields}
     for key in sorted(fields.keys() & family.options):
-        given = values.alternatives(fields[key], key)
+        given = [item.number(key) for item in values.alternatives(fields[key], key)]
         # Written as 4 or as 4.0, it is the same graph.
-        grid[key] = [int(x) if (x := item.number(key)).is_integer() else x for item in given]
+        grid[key] = [int(number) if number.is_integer() else number for number in given]
+        with located(fields[key]):
+            for number in grid[key]:
+                checked_options(name, cast(Any, family.build), {key: number})
+    if family.least_n is None and grid["n"] != [family.default_n]:
+        raise fields["n"].error(f"{name} always has {family.default_n} nodes", "Leave out n.")
+    if min(grid["n"]) < (family.least_n or 1):
+        raise fields["n"].error(
+            f"n is {min(grid['n'])}", f"{name} needs at least {family.least_n}."
+        )
     if grid_size(grid) > MAX_RUNS:
         raise values.too_many(node, "instances")
     return list(values.combinations(grid))

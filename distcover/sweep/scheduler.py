@@ -24,7 +24,7 @@ from distcover.sweep.transport import SharedGraph, SharedProblem, autopsy, descr
 from distcover.sweep.worker import LONGEST_BATCH_SECONDS, Order, run_batch
 
 _BATCH_SECONDS = 0.25
-_MOST_RUNS_PER_BATCH = 250
+MOST_RUNS_PER_BATCH = 250
 _POLL_SECONDS = 0.5
 
 
@@ -84,7 +84,7 @@ class Scheduler:
 
     def _send(self) -> bool:
         cores, tickets, expected = self._cluster.cores, deque[_Ticket](), 0.0
-        most = max(1, min(_MOST_RUNS_PER_BATCH, self._unfinished() // (2 * cores)))
+        most = max(1, min(MOST_RUNS_PER_BATCH, self._unfinished() // (2 * cores)))
         began = time.monotonic()
         while len(tickets) < most and (ticket := self._next()):
             expected += (

@@ -87,7 +87,7 @@ class Session:
         self.job, self.plan, self.tally = job, Plan(job, root), Tally()
         self.folder = Folder(Path("results", job.name) if out is None else out)
         self.results = Results(self.folder)
-        self._workers, self._address = workers, address
+        self._workers, self._address, self._root = workers, address, root
         self._retry_failed, self._fail_fast = retry_failed, fail_fast
         self._ids = bytearray()
         self._stored: set[str] = set()
@@ -218,7 +218,9 @@ class Session:
                 case = run.case
                 problem = graph if isinstance(graph, str) else self._problem(case, graph)
             if isinstance(problem, str):
-                self._finish(run, without_cover(run.id, "error", problem))
+                # A submitted job's files are named as their sender knows them.
+                message = problem.replace(str(self._root), "") if self._root else problem
+                self._finish(run, without_cover(run.id, "error", message))
             else:
                 yield run, problem
 

@@ -1,42 +1,36 @@
 """Send a job to a cluster through Ray's Jobs API, with everything it needs and nothing else."""
 
 import asyncio
-import json
 import logging
 import os
 import tempfile
 import time
-import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from pathlib import Path, PurePosixPath
 from typing import Any
 from unittest.mock import patch
 from urllib.parse import urlsplit
 
+from ray._private.ray_constants import WORKER_PROCESS_SETUP_HOOK_ENV_VAR
 from ray.exceptions import AuthenticationError
 from ray.job_submission import JobStatus, JobSubmissionClient
 
 from distcover.errors import DistcoverError, InputError, quote
-from distcover.results.cases import below
 from distcover.results.folder import is_uri, without_secrets
 from distcover.sweep.connection import ONE_THREAD, TOKEN_FIX, check_reachable, copy_package
 from distcover.sweep.job import Job
-from distcover.sweep.plan import Plan
-from distcover.sweep.shipment import FILES, ORDER
+from distcover.sweep.shipment import ARCHIVE, pack_job
 from distcover.sweep.startup import PYTHON_VARIABLE, announce_python
 from distcover.sweep.transport import new_key
-
-#: What a head accepts in one upload, unless it was started with another limit.
-MAX_UPLOAD_BYTES = 100 * 2**20
 
 _TEMPORARY = ("/tmp", "/var/tmp", "/dev/shm", "/run")
 _ADDRESS_FIX = (
     "Give the URL of the head's dashboard, such as http://127.0.0.1:8265, "
     "and check that the head and any tunnel to it are up."
 )
-_ENTRYPOINT = f'exec "${{{PYTHON_VARIABLE}:-python}}" -m distcover sweep {ORDER} --shipped'
+_HOOK = f"{announce_python.__module__}.{announce_python.__name__}"
+_ENTRYPOINT = f'exec "${{{PYTHON_VARIABLE}:-python}}" -P -m distcover sweep {ARCHIVE} --shipped'
 
 log = logging.getLogger("distcover")
 
@@ -50,30 +44,13 @@ def destination(out: str | None, name: str) -> str:
     advice = "To choose, give --out an object store URI or a lasting absolute path on the head."
     if not path.startswith(("/", "~")):
         log.warning(
-            f"{place} would land in the job's disposable folder on the head, so the results go "
+            f"{place} would land in a disposable working folder on the head, so the results go "
             f"to ~/{place} there, which lasts as long as the head does. {advice}"
         )
         return f"~/{place}"
     if any(PurePosixPath(path).is_relative_to(folder) for folder in _TEMPORARY):
         log.warning(f"{place} is in a disposable, temporary folder of the head. {advice}")
     return place
-
-
-def pack_job(job: Job, settings: dict[str, Any], archive: Path) -> None:
-    """Zip the resolved job with its instances, parameter files and plug-ins."""
-    plan = Plan(job)
-    plan.check_plugins()
-    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as bundle:
-        bundle.writestr(ORDER, json.dumps({"job": asdict(job), **settings}))
-        bundle.mkdir(FILES)
-        for path in plan.files():
-            bundle.write(path, below(Path(FILES), path))
-    if (size := archive.stat().st_size) > MAX_UPLOAD_BYTES:
-        raise InputError(
-            f"its files take {size / 2**20:,.0f} MiB zipped, and a head accepts 100 MiB",
-            "Split the job, or copy it to the head and run `distcover sweep --address auto`.",
-            job.file,
-        )
 
 
 class Head:
@@ -92,14 +69,12 @@ class Head:
     def submit(self, job: Job, settings: dict[str, Any]) -> str:
         """Start the job, and return its id."""
         with tempfile.TemporaryDirectory() as scratch:
-            archive = Path(scratch, "job.zip")
-            pack_job(job, settings, archive)
+            # Two packages, so that the kernels compiled for one job serve the next.
+            packages = copy_package(Path(scratch)), pack_job(job, settings, Path(scratch))
             environment = {
-                "working_dir": str(archive),
-                # Apart from the job's files, so that its compiled kernels serve later jobs too.
-                "py_modules": [str(copy_package(Path(scratch)))],
-                "env_vars": {**ONE_THREAD, "PYTHONUNBUFFERED": "1"},
-                "worker_process_setup_hook": f"{announce_python.__module__}.announce_python",
+                "py_modules": list(map(str, packages)),
+                # Given as `worker_process_setup_hook`, it would miss the entry point's parent.
+                "env_vars": {**ONE_THREAD, WORKER_PROCESS_SETUP_HOOK_ENV_VAR: _HOOK},
             }
             with self._explained():
                 return self._client.submit_job(
@@ -120,7 +95,7 @@ class Head:
                 shown += len(text)
 
         # If the stream breaks, the rest of the log is fetched at the end.
-        with suppress(Exception):
+        with suppress(Exception), self._explained():
             asyncio.run(stream())
         with self._explained():
             while not (info := self._client.get_job_info(job_id)).status.is_terminal():
@@ -137,9 +112,8 @@ class Head:
     @contextmanager
     def _explained(self) -> Iterator[None]:
         """Ray's errors as ours, and its chatter off."""
-        logger = logging.getLogger("ray.dashboard.modules.dashboard_sdk")
-        level = logger.level
-        logger.setLevel(logging.ERROR)
+        disabled = logging.root.manager.disable
+        logging.disable(logging.WARNING)
         try:
             yield
         except DistcoverError:
@@ -152,4 +126,4 @@ class Head:
             cause = f"cannot use the job server at {host}: {text.strip().splitlines()[0][:300]}"
             raise InputError(cause, _ADDRESS_FIX) from None
         finally:
-            logger.setLevel(level)
+            logging.disable(disabled)

@@ -1,0 +1,77 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+import distcover as dc
+from distcover.plugins import load_plugin, take_snapshot
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+GREEDY = f"{Path(__file__).parents[2] / 'jobs' / 'my_ideas.py'}:greedy"
+
+
+def write(files):
+    for name, text in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text)
+
+
+def test_a_snapshot_of_a_package_works_without_its_files():
+    write(
+        {
+            "lab/tools/__init__.py": "",
+            "lab/tools/main.py": "import json\nfrom .inner import deep\ndef f(): return deep.VALUE",
+            "lab/tools/inner/__init__.py": "",
+            "lab/tools/inner/deep.py": "from ..base import ONE\nVALUE = ONE + 1",
+            "lab/tools/base.py": "ONE = 1",
+            "lab/tools/unused.py": "",
+        }
+    )
+    snapshot = take_snapshot("tools.main", Path("lab"))
+    shutil.rmtree("lab")
+    assert len(snapshot.files) == 5
+    assert snapshot.function("f")() == 2
+
+
+def test_two_plug_ins_keep_their_own_helpers():
+    main = "def f():\n    import helpers\n    return helpers.VALUE"
+    write({"a/one.py": main, "a/helpers.py": "VALUE = 1"})
+    write({"b/one.py": main, "b/helpers.py": "VALUE = 2"})
+    assert [load_plugin(f"{folder}/one.py:f")() for folder in "abab"] == [1, 2, 1, 2]
+
+
+def test_an_edited_helper_is_loaded_anew():
+    write({"one.py": "from helpers import VALUE\ndef f(): return VALUE", "helpers.py": "VALUE = 1"})
+    assert load_plugin("one.py:f")() == 1
+    write({"helpers.py": "VALUE = 2"})
+    assert load_plugin("one.py:f")() == 2
+
+
+def test_an_installed_module_is_not_shipped():
+    assert take_snapshot("networkx.algorithms").files == ()
+    assert load_plugin("json:loads")("1") == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("ideas.py:fien", "no function 'fien'. Did you mean 'fine'"),
+        ("missing.py:f", "missing.py: cannot load it: No such file"),
+        ("broken.py:f", r"SyntaxError.*line 2"),
+        ("quits.py:f", "SystemExit"),
+        ("no such:f", "neither a .py file nor a module"),
+    ],
+)
+def test_a_plug_in_that_cannot_load_is_bad_input(name, message):
+    write({"broken.py": "\ndef f(:", "quits.py": "raise SystemExit"})
+    with pytest.raises(dc.InputError, match=message):
+        load_plugin(name)
+
+
+@pytest.mark.parametrize("family", ["delaunay", "grid", "random", "points"])
+@pytest.mark.parametrize("n", [1, 2, 30])
+def test_the_worked_example_passes_the_checker(family, n):
+    result = dc.solve(dc.TreeCover(dc.generate(family, n)), algorithm=GREEDY)
+    assert result.lower_bound <= result.objective
+    assert len(result.subproblems) == min(n, 8)
