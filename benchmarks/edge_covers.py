@@ -46,21 +46,14 @@ def textbook_lp(graph: dc.Graph, root: int) -> float:
 
 
 def lp() -> None:
-    print(
-        "| Seed | distcover | Textbook loop | Speed-up | Relative difference |\n|---|---|---|---|---|"
-    )
-    for seed in (1, 2, 3):
-        graph = dc.generate("delaunay", 200, seed)
-        ours = run(dc.TreeCover(graph, root="0"), "nguyen")
-        began = time.perf_counter()
-        value = textbook_lp(graph, 0)
-        seconds = time.perf_counter() - began
-        difference = abs((ours.subproblems[0].lower_bound or 0.0) / value - 1)
-        print(
-            f"| {seed} | {ours.seconds:.2f} s | {seconds:.1f} s | {seconds / ours.seconds:.0f}x "
-            f"| {difference:.0e} |",
-            flush=True,
-        )
+    graph = dc.generate("delaunay", 200, 1)
+    ours = run(dc.TreeCover(graph, root="0"), "nguyen")
+    began = time.process_time()
+    value = textbook_lp(graph, 0)
+    seconds = time.process_time() - began
+    print("| Method | LP value | CPU time |\n|---|---|---|")
+    print(f"| distcover | {ours.subproblems[0].lower_bound:.6f} | {ours.cpu_seconds:.2f} s |")
+    print(f"| textbook loop | {value:.6f} | {seconds:.1f} s |")
 
 
 def exact() -> None:

@@ -1,6 +1,6 @@
 """Run the suites of `auto` and print their table, with each target met or missed.
 
-    DISTCOVER_DATA=... python -m benchmarks.quality [SUITE ...] [--workers N] [--out DIR] [--details]
+    DISTCOVER_DATA=... python -m benchmarks.quality [SUITE ...] [--out DIR] [--details]
 
 Each suite is a sweep job in benchmarks/suites. Finished runs are kept in DIR: delete it to measure
 again. Every run has one core; the default of 0 workers runs them one after another.

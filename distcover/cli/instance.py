@@ -25,6 +25,8 @@ Bounds = Annotated[str | None, _flag("One per weight, or per tree: 50x3 is three
 Weight = Annotated[str | None, _flag("The weight columns; hops is 1 on every edge.", "NAME,...")]
 Format = Annotated[str | None, _flag("The file's format, if not the detected one.", "NAME")]
 Sparsify = Annotated[str | None, _flag("Thin a point set: delaunay or knn:K.", "METHOD")]
+Decimal = Annotated[str | None, _flag("The decimal mark, where a file leaves it open.", "MARK")]
+Encoding = Annotated[str | None, _flag("The text encoding, if not the detected one.", "NAME")]
 Undirected = Annotated[bool, typer.Option("--undirected", help="Read arcs as edges.")]
 NoRound = Annotated[bool, typer.Option("--no-round", help="Keep TSPLIB distances real.")]
 Largest = Annotated[bool, typer.Option("--largest-component", help="Drop the other components.")]

@@ -27,6 +27,8 @@ def command(
     bounds: flags.Bounds = None,
     weight: flags.Weight = None,
     format: flags.Format = None,
+    decimal: flags.Decimal = None,
+    encoding: flags.Encoding = None,
     undirected: flags.Undirected = False,
     no_round: flags.NoRound = False,
     sparsify: flags.Sparsify = None,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distcover.arrays import Flags, Floats, Ints, distinct, frozen, ints, marked
+from distcover.arrays import Flags, Floats, Ints, distinct, floats, frozen, ints, marked
 from distcover.edge_cover.feasibility import feasible_roots
 from distcover.errors import UnsupportedError
 from distcover.graph import Graph
@@ -93,8 +93,8 @@ class Instance:
     def arcs(self) -> Arcs:
         if self.directed:
             return Arcs(self.tails, self.heads, self.costs)
-        both = (self.tails, self.heads), (self.heads, self.tails), (self.costs, self.costs)
-        return Arcs(*(frozen(np.concatenate(pair)) for pair in both))
+        tails, heads = np.append(self.tails, self.heads), np.append(self.heads, self.tails)
+        return Arcs(frozen(tails), frozen(heads), frozen(np.tile(self.costs, 2)))
 
     @cached_property
     def leaving(self) -> Adjacency:
@@ -119,7 +119,7 @@ class Instance:
         """The cost of the cheapest arc into each node, or 0 if there is none."""
         cheapest = np.full(self.n, np.inf)
         np.minimum.at(cheapest, self.arcs.heads, self.arcs.costs)
-        return frozen(np.nan_to_num(cheapest, posinf=0.0))
+        return frozen(np.where(np.isinf(cheapest), 0.0, cheapest))
 
     @cached_property
     def network(self) -> Network:
@@ -130,7 +130,7 @@ class Instance:
             return np.rint(weights / self.scale)
         # Dropping the last bits makes ties, and so the cover, independent of the scale.
         mantissa, exponent = np.frexp(weights / self.scale)
-        return np.ldexp(np.rint(mantissa * 2.0**_COST_BITS), exponent - _COST_BITS)
+        return floats(np.ldexp(np.rint(mantissa * 2.0**_COST_BITS), exponent - _COST_BITS))
 
     def cost(self, piece: Piece) -> float:
         return float(self.costs_of(self.graph.edge_weights(piece.edges)[0]).sum())

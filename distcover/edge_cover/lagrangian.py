@@ -76,7 +76,7 @@ class _Relaxation:
         self.reach: Floats = (self.members @ (cheapest + 0.1 * cheapest.mean())) / 2
 
     def first_prices(self) -> Floats:
-        """Each node spreads its cheapest edge over its rows, cliques first; a row takes the least."""
+        """Each node spreads its cheapest edge over its rows, and a row takes the least offer."""
         m, members = self.instance.m, self.members
         weights = np.where(np.arange(members.shape[0]) >= m, 1.0, 0.1)
         shares = np.where(self.optional, self.instance.cheapest_entry, 0.0) / np.maximum(

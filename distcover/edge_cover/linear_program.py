@@ -65,8 +65,9 @@ class LinearProgram:
 
     def keep_rows(self, keep: Flags) -> None:
         self.model.delete_rows(ints(np.flatnonzero(~keep)))
-        rows, columns, values = (array[keep[self.entries.rows]] for array in self.entries)
-        self.entries = Entries(ints(np.cumsum(keep)[rows] - 1), ints(columns), floats(values))
+        rows, columns, values = self.entries
+        kept = keep[rows]
+        self.entries = Entries(ints(np.cumsum(keep)[rows[kept]] - 1), columns[kept], values[kept])
         self.limits, self.equal = self.limits[keep], self.equal[keep]
 
     def limit_columns(self, columns: Ints, upper: float) -> None:
@@ -86,7 +87,7 @@ class LinearProgram:
         rows, columns, values = self.entries
         terms = values * duals[rows]
         reduced = self.costs - np.bincount(columns, terms, len(self.costs))
-        error = np.bincount(columns, np.abs(terms), len(self.costs))
+        error = floats(np.bincount(columns, np.abs(terms), len(self.costs)))
         error *= np.finfo(float).eps * (np.bincount(columns, minlength=len(self.costs)) + 2)
         reduced -= error
         gains, losses = duals * self.limits, np.minimum(reduced, 0.0) * self.upper

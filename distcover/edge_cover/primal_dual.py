@@ -132,7 +132,7 @@ class Dual:
         return shares, bought
 
     def _charge(self, duals: Floats, into_critical: Ints, via_source: Ints) -> None:
-        """Spread each node's dual over itself and its sources, nearest first, as they turn tight."""
+        """Spread each node's dual over the sets of itself and its nearest sources."""
         spent = np.zeros(len(self.reduced))
         spent[into_critical] = duals[self.heads[into_critical]]
         beyond = np.maximum(0.0, spent[via_source] - self.reduced[via_source])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from distcover.arrays import Floats, ints
+from distcover.arrays import Floats, floats, ints
 from distcover.clock import Deadline
 from distcover.edge_cover.cut_lp import CutLp
 from distcover.edge_cover.incumbent import Incumbent, guided_cover
@@ -62,4 +62,4 @@ def rounded(lp: CutLp, point: Floats) -> Piece:
     values = np.bincount(np.searchsorted(instance.edges, edges), flows[used], instance.m)
     root = int(lp.roots[point[instance.n : lp.first_link].argmax()])
     # Rounding keeps the solver's last digits from breaking ties.
-    return guided_cover(instance, root, lp.visits.round(6), values.round(6))
+    return guided_cover(instance, root, lp.visits.round(6), floats(values).round(6))

@@ -26,7 +26,7 @@ def ascend(
     deadline: Deadline,
     room_for_sets: int = 0,
 ) -> tuple[float, NodeSets]:
-    """Lower `reduced` in place; return the dual's gain and as many raised sets as there is room for.
+    """Lower `reduced` in place; return the dual's gain, and the raised sets while there is room.
 
     The gain is a valid dual value whenever the deadline stops the work.
     """

@@ -89,9 +89,9 @@ class FlowNetwork:
         nodes = np.empty(min(len(targets), 200) * self.n, dtype=np.int64)
         scratch = np.zeros((6, self.n), dtype=np.int64)
         count = _separate(
-            *self._adjacency, frozen(self.heads), self._room, self._room.copy(), supply, supply.copy(),
-            frozen(ints(targets)), partners.start, partners.neighbour, need, collect,
-            scratch, start, nodes,
+            *self._adjacency, frozen(self.heads), self._room, self._room.copy(),
+            supply, supply.copy(), frozen(ints(targets)), partners.start, partners.neighbour,
+            need, collect, scratch, start, nodes,
         )  # fmt: skip
         return NodeSets(start[: count + 1], nodes[: start[count]].copy()), supply
 

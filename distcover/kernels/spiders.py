@@ -2,7 +2,7 @@
 
 Every leader searches backwards, all at the same pace. A search that meets another group has found
 a spider with one leg; a node outside the groups whose entering arc the searches that reached it
-can pay for between them is the centre of a larger one. So spiders turn up cheapest per leader first.
+can pay for between them is the centre of a larger one. So the best spider turns up first.
 """
 
 import numpy as np
@@ -126,12 +126,12 @@ def _leg_of(centre: int, leader: int, first_leg: Ints, legs: Ints) -> int:
     leg = first_leg[centre]
     while leg >= 0 and legs[0, leg] != leader:
         leg = legs[1, leg]
-    return leg
+    return int(leg)
 
 
 @inline
 def _add_leg(centre: int, arc: int, leader: int, first_leg: Ints, legs: Ints) -> None:
-    """A centre's legs are a list through its arcs; an arc passes from a former leader to the next."""
+    """A centre's legs are a list through its arcs, which former leaders hand on."""
     if legs[0, arc] < 0:
         legs[1, arc], first_leg[centre] = first_leg[centre], arc
     legs[0, arc] = leader

@@ -70,7 +70,7 @@ def anneal(
     graph: Layout, tree: Tree, starts: Ints, moves: int,
     temperature: float, typical: float, ceiling: float, random: RandomState,
 ) -> None:  # fmt: skip
-    """Try moves at the nodes `starts`. `typical` is a tree arc's cost and `ceiling` the dearest's."""
+    """Try moves at the nodes `starts`. A tree's arcs cost about `typical`, at most `ceiling`."""
     counts, totals = tree.counts, tree.totals
     for _ in range(moves):
         node = starts[below(random, len(starts))]
