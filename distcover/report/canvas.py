@@ -34,6 +34,8 @@ class Canvas:
         self._corner, size = frame(layout)
         room = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
         self._scale = 72 / ax.figure.dpi * min(room.width / size.real, room.height / size.imag)
+        #: The width of the axes, which a tall map does not fill.
+        self.room = 72 / ax.figure.dpi * room.width
         self.size = size * self._scale
         self.area = self.size.real * self.size.imag
         #: Each node's place, in points from the lower left corner.

@@ -99,8 +99,10 @@ def convergence(comparison: Comparison, traces: Sequence[Floats], ends: Floats) 
         ax.step(x, objective, **look)
         look.update(linestyle=(0, (2, 1.5)), linewidth=1.1, markerfacecolor="white", zorder=2)
         ax.step(x, np.where(bound > 0, bound, np.nan), **look)
+    values = np.concatenate([trace[:, 1:].ravel() for trace in traces])
+    values_are_whole = not (values % 1 > 0).any()
     _logarithmic(ax, "x", times.min() / 1.3, last * 1.3)
-    ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=values_are_whole))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
     return figure
 
@@ -108,7 +110,7 @@ def convergence(comparison: Comparison, traces: Sequence[Floats], ends: Floats) 
 def strips(
     labels: Sequence[str],
     samples: Sequence[Floats],
-    methods: Sequence[int],
+    colours: Sequence[int],
     label: str,
     limits: Sequence[Floats] = (),
 ) -> Figure:
@@ -117,10 +119,10 @@ def strips(
     left = 0.25 + 0.066 * max(map(len, labels))
     figure, ax = _chart(8.6 - left - 0.2, 0.21 * len(labels) + 0.1, left, label, "")
     end = 1.01
-    for row, (sample, method) in enumerate(zip(samples, methods, strict=True)):
+    for row, (sample, number) in enumerate(zip(samples, colours, strict=True)):
         dots = _thinned(np.sort(sample[np.isfinite(sample)]), _MOST_DOTS)
         bars = _thinned(np.unique(limits[row]), 12) if limits else floats([])
-        colour = PALETTE[method % len(PALETTE)]
+        colour = PALETTE[number % len(PALETTE)]
         # Equal values would hide each other, so the dots are fanned out a little.
         fan = 0.44 * ((0.5 + 0.618 * np.arange(len(dots))) % 1 - 0.5)
         ax.plot(dots, row + fan, "o", color=colour, alpha=0.6, markersize=4.2, markeredgewidth=0)
@@ -190,11 +192,19 @@ def _logarithmic(ax: Axes, name: str, low: float, high: float) -> None:
     ticks = floats(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
     if high / low > 4:
         powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-        steps = (1, 2, 3, 5) if high / low < 25 else (1, 3) if high / low < 1000 else (1,)
+        steps = (
+            range(1, 10)
+            if high / low < 10
+            else (1, 2, 3, 5)
+            if high / low < 25
+            else (1, 3)
+            if high / low < 1000
+            else (1,)
+        )
         ticks = np.outer(powers, steps).ravel()
     ax.set(**{f"{name}scale": "log", f"{name}lim": (low, high)})
     axis = ax.xaxis if name == "x" else ax.yaxis
-    axis.set_major_locator(FixedLocator(ticks[(low <= ticks) & (ticks <= high)].tolist(), 8))
+    axis.set_major_locator(FixedLocator(ticks[(low <= ticks) & (ticks <= high)].tolist(), 9))
     axis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
     axis.set_minor_locator(NullLocator())
 

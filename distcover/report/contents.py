@@ -88,18 +88,20 @@ def _factors(all_studies: list[Study]) -> Iterator[Block]:
         for study in all_studies
         for method in range(len(study.names))
         if (runs := (study.method == method) & study.covered).any()
-    ][:_MOST_FACTORS]
+    ]
     if not rows:
         return
     yield Text("section", "Proved factors and observed ratios")
+    caption = "Dots are runs, or their quantiles if there are many. Bars are proved factors."
+    if len(rows) > _MOST_FACTORS:
+        rows, caption = rows[:_MOST_FACTORS], f"{caption} The table has the remaining algorithms."
     figure = charts.strips(
         [f"{study.problem}: {study.names[method]}" for study, method, _ in rows],
         [study.ratio[runs] for study, _, runs in rows],
-        [method for _, method, _ in rows],
+        [all_studies.index(study) if all_studies[1:] else method for study, method, _ in rows],
         "ratio to the best known value",
         [study.guarantee[runs & np.isfinite(study.guarantee)] for study, _, runs in rows],
     )
-    caption = "Dots are runs, or their quantiles if there are many. Bars are proved factors."
     yield Chart("factors", "Observed against proved", figure, caption, "wide")
     yield summaries.factor_table(all_studies)
 

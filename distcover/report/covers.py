@@ -9,7 +9,7 @@ from distcover.arrays import Ints
 from distcover.claims import verify
 from distcover.errors import DistcoverError
 from distcover.report.page import Block, Chart, Text
-from distcover.report.plot import plot_result
+from distcover.report.plot import draw_result
 from distcover.report.study import Study
 from distcover.report.summaries import parameter_texts
 from distcover.result import Result
@@ -38,7 +38,7 @@ def cover_pictures(
             missing[instance] = str(getattr(error, "cause", error))
         else:
             name = f"{stem}-cover-{number + 1}"
-            yield Chart(name, instance, plot_result(result), text, "cover")
+            yield Chart(name, instance, draw_result(result, width=5.0), text, "cover")
     for instance, cause in missing.items():
         yield Text("note", f"No picture of {instance}: {cause}.")
 

@@ -16,6 +16,8 @@ from distcover.result import Result
 
 _REQUIRED = "#ffd966"
 _MOST_EDGES = 300_000
+#: The length of grey line, per unit of area, at which even hairlines become a blot.
+_MOST_LENGTH = 6.0
 _MOST_NAMES, _MOST_ROOT_NAMES = 40, 12
 #: With fewer points than this from node to node, there is no room for dots or arrowheads.
 _CROWDED = 6.0
@@ -65,6 +67,10 @@ class Drawing:
         if graph.m > (most := min(_MOST_EDGES, max(300, 8 * graph.n))):
             tails, heads = graph.ends(np.argpartition(graph.weights[0], most // 2)[: most // 2])
             self.notes.append(f"grey: the lightest {len(tails):,} of {graph.m:,} edges")
+        lengths = np.abs(nodes[tails] - nodes[heads])
+        if (step := int(lengths.sum() / self.canvas.area / _MOST_LENGTH) + 1) > 1:
+            tails, heads = tails[::step], heads[::step]
+            self.notes.append(f"one grey edge in {step} is drawn")
         width = self._pen(tails, heads, 0.15, float(np.clip(self.spacing / 24, 0.25, 1.0)))
         self._edges(tails, heads, GREY, width, layer=1)
         if self.problem.directed and self.spacing > 3 * _CROWDED:

@@ -29,7 +29,7 @@ _EFFORT = 25_000_000
 #: Smaller components than the largest so many are drawn as rings.
 _MOST_COMPONENTS = 500
 #: A drawing is a tangle if its average edge is longer than so many spaces between nodes.
-_TANGLED = 6.0
+_TANGLED = 4.0
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,10 @@ def _computed(graph: Graph, used: Ints) -> Layout:
     links = _lengths(graph)
     points = _arranged(links, _spread)
     tails, heads = graph.ends(used)
-    if np.abs(points[tails] - points[heads]).sum() <= _TANGLED * max(len(used), graph.n):
+    # The middle half sets the spacing, since a tangle has a few nodes far out.
+    middle = np.ptp(np.quantile([points.real, points.imag], (0.25, 0.75), axis=1), axis=0).max()
+    allowed = _TANGLED * 2 * middle / np.sqrt(graph.n) * max(len(used), graph.n)
+    if np.abs(points[tails] - points[heads]).sum() <= allowed:
         return Layout(points, note="positions are computed")
     cover = csr_array((np.ones(len(used)), (tails, heads)), shape=links.shape)
     forest = minimum_spanning_tree(2 * links.sign() - (cover + cover.T).sign() * links.sign())

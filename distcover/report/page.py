@@ -10,10 +10,10 @@ from typing import Literal
 from matplotlib.figure import Figure
 
 from distcover.report.style import rendered, shown
-from distcover.report.table import Table
+from distcover.report.table import Column, Table
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_LONGEST_CELL = 400
+_LONGEST_NAME, _LONGEST_CELL = 30, 400
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def _text(text: str, length: int = 2000) -> str:
 
 def _chart(chart: Chart) -> str:
     kind, media = ("png", "png") if chart.kind == "cover" else ("svg", "svg+xml")
-    data = b64encode(rendered(chart.figure, kind, dpi=130)).decode()
+    data = b64encode(rendered(chart.figure, kind, dpi=170)).decode()
     title = _text(chart.title, _LONGEST_CELL)
     return (
         f'<figure class="{chart.kind}"><img alt="{title}" src="data:image/{media};base64,{data}">'
@@ -94,13 +94,8 @@ def _chart(chart: Chart) -> str:
 
 
 def _table(table: Table) -> str:
-    kinds = [' class="number"' if column.style else "" for column in table.columns]
-
     def row(tag: str, cells: tuple[str, ...]) -> str:
-        pairs = zip(kinds, cells, strict=True)
-        items = (
-            f"<{tag}{kind}>{_text(cell or '-', _LONGEST_CELL)}</{tag}>" for kind, cell in pairs
-        )
+        items = (_cell(tag, *pair) for pair in zip(table.columns, cells, strict=True))
         return f"<tr>{''.join(items)}</tr>\n"
 
     header = row("th", tuple(column.title for column in table.columns))
@@ -113,3 +108,8 @@ def _table(table: Table) -> str:
         + f'<div class="table"><table>\n<thead>{header}</thead>\n<tbody>{body}</tbody></table>'
         + f'</div>\n<p class="note">{_text(caption)}</p>'
     )
+
+
+def _cell(tag: str, column: Column, text: str) -> str:
+    kind = "number" if column.style else "name" if len(text) <= _LONGEST_NAME else "prose"
+    return f'<{tag} class="{kind}">{_text(text or "-", _LONGEST_CELL)}</{tag}>'

@@ -35,7 +35,7 @@ _EXTENSIONS = (".png", ".svg", ".pdf")
 _MOST_LISTED = 12
 _LEGEND_SIZE = 8.5
 #: In inches.
-_WIDTH, _TALLEST, _MARGIN, _LINE = 7.0, 6.4, 0.15, 0.2
+_MARGIN, _LINE = 0.15, 0.2
 
 
 def check_plot_path(path: str | PathLike[str]) -> None:
@@ -52,43 +52,49 @@ def plot_result(
     if not isinstance(ax, Axes | None):
         fix = "Give one Matplotlib Axes, such as axes[0] from plt.subplots(1, 2)."
         raise InputError(f"ax cannot be a {type(ax).__name__}", fix)
-    used = np.concatenate([ints([]), *(part.piece.edges for part in result.parts)])
-    layout = place_nodes(result.source.graph, used)
-    axes = ax or _new_axes(layout)
-    canvas = Canvas(axes, layout)
-    drawing = Drawing(canvas, result)
-    if layout.geographic:
-        canvas.scale_bar()
-    room = 72 * _WIDTH if ax is None else canvas.size.real
-    above, below = _title(axes, result, drawing.notes, room), _legend(axes, drawing, room)
-    figure: Any = axes.figure.figure
-    if ax is None:
-        _make_room(figure, axes, above, below)
+    figure = draw_result(result, ax)
     if path is not None:
         kind = checked_extension(Path(path), _EXTENSIONS).removeprefix(".")
         with replacing(Path(path)) as file:
             file.write(rendered(figure, kind))
+    return figure
+
+
+def draw_result(result: Result, ax: Axes | None = None, width: float = 7.0) -> Figure:
+    """`width` is that of a new figure's map, in inches."""
+    used = np.concatenate([ints([]), *(part.piece.edges for part in result.parts)])
+    layout = place_nodes(result.source.graph, used)
+    axes = ax or _new_axes(layout, width)
+    canvas = Canvas(axes, layout)
+    drawing = Drawing(canvas, result)
+    if layout.geographic:
+        canvas.scale_bar()
+    room = canvas.room
+    above, below = _title(axes, result, drawing.notes, room), _legend(axes, drawing, room)
+    figure: Any = axes.figure.figure
+    if ax is None:
+        _make_room(figure, axes, above, below)
     assert isinstance(figure, Figure)
     return figure
 
 
-def _new_axes(layout: Layout) -> Axes:
+def _new_axes(layout: Layout, width: float) -> Axes:
     size = frame(layout)[1]
-    height = min(_TALLEST, _WIDTH * size.imag / size.real)
-    return blank_figure(_WIDTH, height).add_axes((0, 0, 1, 1))
+    height = width * min(0.9, size.imag / size.real)
+    return blank_figure(width, height).add_axes((0, 0, 1, 1))
 
 
 def _make_room(figure: Figure, ax: Axes, lines_above: int, lines_below: int) -> None:
     """Grow the figure around the map, which keeps its size."""
-    height, below = figure.get_figheight(), _MARGIN + _LINE * lines_below
-    wide, tall = _WIDTH + 2 * _MARGIN, below + height + _LINE * lines_above + _MARGIN
+    (width, height), below = figure.get_size_inches(), _MARGIN + _LINE * lines_below
+    wide, tall = width + 2 * _MARGIN, below + height + _LINE * lines_above + _MARGIN
     figure.set_size_inches(wide, tall)
-    ax.set_position((_MARGIN / wide, below / tall, _WIDTH / wide, height / tall))
+    ax.set_position((_MARGIN / wide, below / tall, width / wide, height / tall))
 
 
 def _title(ax: Axes, result: Result, notes: list[str], room: float) -> int:
     """Returns the number of lines."""
-    graph, size = result.source.graph, 11 if room > 400 else 9
+    graph, size = result.source.graph, 11 if room > 400 else 9.5
     facts = [counted(graph.n, "node")]
     if result.parts:
         facts.append(counted(len(result.parts), result.source.shape))

@@ -22,7 +22,7 @@ PARAMETERS = (
 )
 COLUMNS = (
     *("run_id", "case_id", "instance", "n", "m", "problem", "algorithm", "options", "time_limit"),
-    *("seed", "status", "objective", "lower_bound", "gap", "guarantee", "reference", "seconds"),
+    *("seed", "status", "objective", "lower_bound", "guarantee", "reference", "seconds"),
     *("message", *PARAMETERS),
 )
 
@@ -147,7 +147,9 @@ class Comparison:
 
     @property
     def gap(self) -> Floats:
-        return self._or_worst(self.study.numbers("gap"), 1.0)[:, self._coverable]
+        return self._or_worst(gaps(self.study.objective, self.study.lower_bound), 1.0)[
+            :, self._coverable
+        ]
 
     @property
     def _coverable(self) -> Flags:
@@ -169,6 +171,11 @@ def ratios(values: Floats, bases: Floats | float) -> Floats:
     """Exactly 1 where the two agree up to rounding, as 0 does with 0."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(np.abs(values - bases) <= OPTIMAL_GAP * bases, 1.0, values / bases)
+
+
+def gaps(objective: Floats, bound: Floats) -> Floats:
+    """Exactly 0 where the bound proves the objective optimal."""
+    return 1 - 1 / ratios(objective, bound)
 
 
 def _above(first: Floats, second: Floats) -> Flags:

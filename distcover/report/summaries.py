@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from distcover.arrays import Floats, Ints
-from distcover.report.study import PARAMETERS, Comparison, Study, ratios
+from distcover.report.study import PARAMETERS, Comparison, Study, gaps, ratios
 from distcover.report.style import amount, percentage
 from distcover.report.table import Column, Table
 
@@ -23,7 +23,7 @@ def _ratio(value: float) -> str:
 
 
 def _time(value: float) -> str:
-    return "<0.001" if value < 0.001 else amount(value, 3)
+    return "<0.001" if value < 0.001 else _ratio(value)
 
 
 def _factor(value: float) -> str:
@@ -126,7 +126,8 @@ def best_runs(study: Study) -> Ints:
     runs = runs[np.diff(study.case[runs], prepend=-1) != 0]
     cases = study.runs.take(runs)
     cases = cases.append_column("depots", _joined(cases["roots"]))
-    order = [(key, "ascending") for key in ("n", "instance", "depots", "k", "bound")]
+    cases = cases.append_column("count", pc.fill_null(pc.list_value_length(cases["roots"]), 0))
+    order = [(key, "ascending") for key in ("n", "instance", "count", "depots", "k", "bound")]
     return np.asarray(runs[pc.sort_indices(cases, order).to_numpy()])
 
 
@@ -166,7 +167,7 @@ def best_table(name: str, study: Study, runs: Ints) -> Table:
         Column("Nodes", cases["n"].to_pylist(), _WHOLE),
         Column("Objective", objective.tolist(), amount),
         Column("Lower bound", bound.tolist(), amount),
-        Column("Gap", (1 - 1 / ratios(objective, bound)).tolist(), percentage),
+        Column("Gap", gaps(objective, bound).tolist(), percentage),
         Column("Reference", cases["reference"].to_pylist(), amount),
         Column("Found by", [study.names[method] for method in study.method[runs]]),
         Column("Run", cases["run_id"].to_pylist()),
