@@ -42,9 +42,9 @@ class Snapshot:
 
     def load(self) -> ModuleType:
         global _active
-        if _active is None or _active.digest != self.digest or _active.folder != self.folder:
+        if _active is None or _key(_active) != _key(self):
             _switch(_active, self)
-            _active = self
+        _active = self
         if not self.entry.endswith(".py"):
             return import_module(self.entry)
         name = f"distcover_plugin_{hashlib.sha256(repr(_key(self)).encode()).hexdigest()[:16]}"
@@ -83,7 +83,7 @@ def load_plugin(name: str, base: Path = Path()) -> AlgorithmFunction:
 
 
 def active_snapshot() -> Snapshot | None:
-    """The plug-in loaded last, which a function sent to another process may belong to."""
+    """The plug-in loaded last; `load_plugin` makes a new snapshot each time."""
     return _active
 
 
@@ -199,7 +199,8 @@ def _switch(old: Snapshot | None, new: Snapshot) -> None:
     _added_to_path.clear()
     if new.files and str(_place(new)) not in sys.path:
         _added_to_path.append(str(_place(new)))
-        sys.path.extend(_added_to_path)
+        # A copy must win over the edited files; the user's folder must not shadow a library.
+        sys.path.insert(len(sys.path) if _place(new) == new.folder else 0, str(_place(new)))
     sys.modules.update(_modules_aside.pop(_key(new), {}))
     invalidate_caches()
 

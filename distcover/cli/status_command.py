@@ -48,4 +48,4 @@ def command(
             lines.append(f"{status}: {problem} by {algorithm} on {first[key]}{more}: {message}")
         if len(causes) > _MOST_CAUSES:
             lines.append(f"and {len(causes) - _MOST_CAUSES} more causes, in the `message` column")
-    out.print(printable("\n".join(lines)), soft_wrap=True)
+    out.print(printable("\n".join(lines)), soft_wrap=not out.is_terminal)

@@ -70,7 +70,7 @@ def run_and_show(session: "Session") -> int:
         )
         return INTERRUPTED
     print_summary(session.results)
-    say(f"The table shows means over the runs with a cover. The results are in {place}.")
+    say(f"Means over the runs with a cover. Results: {place}")
     if tally.remaining:
         say(
             f"Stopped at the first failure, with {tally.remaining:,} to do; run it again to resume."

@@ -68,7 +68,8 @@ class Display(Watcher):
 
 
 def say(text: str) -> None:
-    err.print(printable(text), soft_wrap=True)
+    """One line through a pipe; on a terminal, wrapped between words."""
+    err.print(printable(text), soft_wrap=not err.is_terminal)
 
 
 def print_summary(results: Results) -> None:
@@ -78,29 +79,30 @@ def print_summary(results: Results) -> None:
     columns = {name: pc.if_else(has_cover, runs[name], None) for name in _MEANS}
     columns |= {"problem": runs["problem"], "algorithm": runs["algorithm"], "covers": has_cover}
     columns["failed"] = pc.is_in(runs["status"], pa.array(FAILED))
+    columns["skipped"] = pc.equal(runs["status"], "skipped")
     groups = pa.table(columns).group_by(["problem", "algorithm"], use_threads=False)
-    counts = [("covers", "count"), ("covers", "sum"), ("failed", "sum")]
+    counts = [("covers", "count"), ("covers", "sum"), ("failed", "sum"), ("skipped", "sum")]
     rows = groups.aggregate([*counts, *((name, "mean") for name in _MEANS)]).to_pylist()
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for header in ("problem", "algorithm"):
         table.add_column(header, overflow="fold")
-    any_failed = any(row["failed_sum"] for row in rows)
-    for header in ("covers", *["failed"] * any_failed, "objective", "bound", "gap", "seconds"):
+    mishaps = [name for name in ("failed", "skipped") if any(row[f"{name}_sum"] for row in rows)]
+    for header in ("covers", *mishaps, "objective", "bound", "gap", "seconds"):
         table.add_column(header, justify="right", no_wrap=True)
     for row in sorted(rows, key=lambda row: (row["problem"], row["algorithm"])):
-        table.add_row(*_cells(row, any_failed))
+        table.add_row(*_cells(row, mishaps))
     if rows:
         out.print(table)
 
 
-def _cells(row: dict[str, Any], with_failed: bool) -> list[str]:
+def _cells(row: dict[str, Any], mishaps: list[str]) -> list[str]:
     objective, bound, gap, seconds = (row[f"{name}_mean"] for name in _MEANS)
     return [
         row["problem"],
         printable(row["algorithm"]),
         f"{row['covers_sum']}/{row['covers_count']}",
-        *[str(row["failed_sum"])] * with_failed,
+        *(str(row[f"{name}_sum"]) for name in mishaps),
         *("-" if value is None else f"{value:.6g}" for value in (objective, bound)),
         percent(gap),
         "-" if seconds is None else f"{seconds:.3f}",

@@ -68,6 +68,8 @@ def connected(workers: int | None, address: str | None) -> Iterator[Cluster]:
     with ExitStack() as stack:
         # Under `uv run`, Ray would upload the working folder and start each worker through uv.
         stack.enter_context(patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False))
+        # Ray prints a page on standard output for each dead worker; its run's row says more.
+        stack.enter_context(patch("ray._private.worker.print_to_stdstream", _ignore))
         if address is None:
             _start_local(stack, workers or int(get_num_cpus()))
         else:
@@ -96,6 +98,10 @@ def check_reachable(address: str, default_port: int, fix: str) -> None:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot reach a Ray head at {quote(address)}: {cause}", fix) from None
+
+
+def _ignore(*arguments: object, **keywords: object) -> None:
+    pass
 
 
 def _start_local(stack: ExitStack, cores: int) -> None:

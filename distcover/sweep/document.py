@@ -110,6 +110,9 @@ class Node:
 
 
 def parse(text: str) -> Node:
+    # Text pasted from a web page brings no-break spaces, and the fence of its code block.
+    text = re.sub(r"(?m)(^|[:,-])[ \xa0]+", lambda gap: gap[0].replace("\xa0", " "), text)
+    text = re.sub(r"(?m)^```\w* *$", "", text)
     events = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     try:
         documents = [

@@ -23,7 +23,7 @@ from distcover.plugins import Snapshot, active_snapshot
 from distcover.problems import Problem
 from distcover.sweep.connection import connected
 from distcover.sweep.guard import MAX_ATTEMPTS, Limits, WorkerDiedError
-from distcover.sweep.records import describe_exception
+from distcover.sweep.records import SUBPROBLEM_NOTE, describe_exception
 from distcover.sweep.transport import (
     Parcel,
     SharedGraph,
@@ -57,7 +57,12 @@ def ray_executor(
         raise InputError(f"workers is {quote(workers)}", "Give a whole number, 0 or more.")
     with connected(workers or None, address) as cluster:
         shared = SharedProblem.of(problem, SharedGraph.of(problem.graph))
-        yield RayExecutor(problem, shared, cluster.cores, cluster.limit, Limits(Deadline()))
+        earlier = active_snapshot()
+
+        def plugin() -> Snapshot | None:
+            return None if active_snapshot() is earlier else active_snapshot()
+
+        yield RayExecutor(problem, shared, plugin, cluster.cores, cluster.limit, Limits(Deadline()))
 
 
 class RayExecutor:
@@ -67,12 +72,15 @@ class RayExecutor:
         self,
         problem: Problem,
         shared: SharedProblem,
+        plugin: Callable[[], Snapshot | None],
         workers: int,
         most_workers: int | None,
         limits: Limits,
     ) -> None:
         self.workers = workers
         self.problem, self.shared, self.limits = problem, shared, limits
+        #: Gives the run's plug-in, which a worker must load before it can unpickle a function.
+        self.plugin = plugin
         #: How many batches may be out at once.
         self.width = workers
         self._most = most_workers or math.inf
@@ -162,7 +170,7 @@ class _Spread:
             batch = _Batch(span[:size], attempt, new_key(), clock.now(), time.monotonic())
             items = pack(self._items[batch.span.start : batch.span.stop], self._known)
             age = batch.sent - self._packed
-            arguments = executor.shared, active_snapshot(), self._function, age, items
+            arguments = executor.shared, executor.plugin(), self._function, age, items
             self._out[_remote_batch.remote(batch.token, *arguments)] = batch
 
     def _receive(self) -> None:
@@ -243,7 +251,7 @@ def _batch(
 def _portable(error: BaseException) -> BaseException:
     """The exception, noting where it arose; a stand-in if it does not survive pickling."""
     description = describe_exception(error)
-    error.add_note(f"In a subproblem: {description}")
+    error.add_note(SUBPROBLEM_NOTE + description)
     try:
         unpack(pack(error, {}), {})
     except Exception:

@@ -1,5 +1,6 @@
 """A job file, checked and resolved: absolute paths, typed values and no defaults left open."""
 
+import logging
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -11,7 +12,7 @@ from typing import Any, cast
 from distcover.algorithms import find_algorithm
 from distcover.errors import InputError, quote, suggest
 from distcover.formats import READ_OPTIONS
-from distcover.formats.text import read_text
+from distcover.formats.text import read_bytes, to_utf8
 from distcover.options import checked_options
 from distcover.plugins import is_plugin, take_snapshot
 from distcover.problems import PROBLEMS, MinMaxCover, problem_class
@@ -36,6 +37,8 @@ _RUN_KEYS = (
 )
 _INSTANCE_KEYS = ("name", "reference", *PARAMETERS, *READ_OPTIONS)
 _EXAMPLE = "A job needs `instances: [town.csv]` and `runs: [{problem: tree-cover}]`."
+
+log = logging.getLogger("distcover")
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,8 +125,11 @@ def load_job(job: str | PathLike[str] | Mapping[str, Any]) -> Job:
         return _job(from_python(job), None)
     if not isinstance(job, str | PathLike):
         raise InputError(f"a job cannot be a {type(job).__name__}", "Give a path or a mapping.")
+    guessed = (
+        f"{job} is not UTF-8, so it is read as Windows-1252; if that is wrong, save it as UTF-8"
+    )
     try:
-        text = read_text(job)
+        text = to_utf8(read_bytes(Path(job)), note=lambda _: log.warning(guessed)).decode()
         if len(text) > MAX_JOB_BYTES:
             raise InputError("it is over 20 MB", "Is it a job file? Use patterns such as *.csv.")
         return _job(parse(text), Path(job).absolute())
@@ -161,7 +167,7 @@ def _given(fields: dict[str, Node]) -> dict[str, Node]:
 
 def _name(node: Node) -> str:
     name = node.text("name")
-    if name in (".", "..") or re.search(r"[/\\]", name) or not name.isprintable() or len(name) > 80:
+    if name in (".", "..") or re.search(r"[/\\\x00-\x1f\x7f-\x9f]", name) or len(name) > 60:
         fix = (
             "It names the result folder: keep it short, without slashes, and use --out for a path."
         )

@@ -23,7 +23,7 @@ from distcover.version import __version__
 Rows = dict[str, list[dict[str, Any]]]
 
 _LONGEST_MESSAGE = 2000
-_SUBPROBLEM_NOTE = "In a subproblem: "
+SUBPROBLEM_NOTE = "In a subproblem: "
 
 
 @dataclass(frozen=True)
@@ -85,11 +85,14 @@ def without_cover(run_id: str, status: str, message: str, **columns: Any) -> Row
 
 def describe_exception(error: BaseException) -> str:
     """The exception's type and text, and the innermost line of the user's that it came through."""
+    if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+        # Compiled code reports Ctrl-C as another error, which must not pass for a failed run.
+        raise KeyboardInterrupt from None
     if isinstance(error, DistcoverError):
         return str(error)
     for note in getattr(error, "__notes__", ()):
-        if note.startswith(_SUBPROBLEM_NOTE):
-            return str(note.removeprefix(_SUBPROBLEM_NOTE))
+        if note.startswith(SUBPROBLEM_NOTE):
+            return str(note.removeprefix(SUBPROBLEM_NOTE))
     text = f"{type(error).__name__}: {error}".removesuffix(": ")[:_LONGEST_MESSAGE]
     frames = list(traceback.walk_tb(error.__traceback__))
     own = [item for item in frames if "distcover_plugin_" in item[0].f_globals.get("__name__", "")]

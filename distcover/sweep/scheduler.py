@@ -67,12 +67,19 @@ class Scheduler:
     def run(self, check: Callable[[], None]) -> None:
         """Until every run is finished, or until `finish` or `check` raises."""
         try:
-            while (sent := self._has_room() and self._send()) or self._out:
+            while (sent := self._fill()) or self._out:
                 self._receive(0 if sent else _POLL_SECONDS)
                 check()
         finally:
             for task in self._out:
                 ray.cancel(task, force=True)
+
+    def _fill(self) -> bool:
+        """Send what there is room for, but not for so long that finished runs wait."""
+        sent, end = False, time.monotonic() + _POLL_SECONDS
+        while time.monotonic() < end and self._has_room() and self._send():
+            sent = True
+        return sent
 
     def _has_room(self) -> bool:
         """A run that waits for subproblems lends its core, so only this cap bounds the processes.
@@ -114,8 +121,8 @@ class Scheduler:
             ready, _ = ray.wait(tasks, timeout=timeout)
         for task in ready:
             self._hear(task)
-        for task, batch in self._out.items():
-            if time.monotonic() - batch.heard > 2 * LONGEST_BATCH_SECONDS and task not in ready:
+        for batch in self._out.values():
+            if time.monotonic() - batch.heard > 2 * LONGEST_BATCH_SECONDS:
                 # It is in a long run and will stop after it: let others have the rest.
                 while len(batch.tickets) > 1:
                     self._again.appendleft(batch.tickets.pop())

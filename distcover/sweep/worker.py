@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import ray
@@ -35,7 +36,8 @@ def _run_batch(
         for run_id, shared, method, seed in orders:
             began, problem = time.monotonic(), shared.open()
             limits = Limits(Deadline(method.kill_after), method.memory_limit)
-            executor = RayExecutor(problem, shared, workers, most_workers, limits)
+            plugin = partial(getattr, method, "plugin")
+            executor = RayExecutor(problem, shared, plugin, workers, most_workers, limits)
             rows = perform(run_id, problem, method, seed, executor, guard.watching(run_id, limits))
             yield rows, time.monotonic() - began
             if time.monotonic() - batch_began > LONGEST_BATCH_SECONDS:

@@ -31,6 +31,11 @@ def raises(problem, context):
     return 1 / 0
 
 
+def interrupted(problem, context):
+    """As Numba reports Ctrl-C."""
+    raise SystemError("returned a result with an exception set") from KeyboardInterrupt()
+
+
 def exits(problem, context):
     sys.exit(3)
 

@@ -58,6 +58,7 @@ def test_submit_returns_the_jobs_status_and_a_crash_is_explained_on_any_node(clu
     done = submit(cluster, "--out", cluster.home / "crashes")
     assert done.returncode == 1, done.stdout + done.stderr
     assert done.stdout.count("Segmentation fault") == 2
+    assert "(raylet)" not in done.stdout
     assert dc.open_results(cluster.home / "crashes").runs()["attempts"].to_pylist() == [1, 1]
 
 

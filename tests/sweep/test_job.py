@@ -81,12 +81,14 @@ def test_options_go_to_the_algorithms_that_take_them():
     ]
 
 
-def test_anchors_and_other_encodings_give_the_same_plan():
+def test_anchors_and_other_encodings_give_the_same_plan(notes):
     plain = TREES + "    k: 2\n"
     merged = "x-base: &b {problem: minmax-tree, k: 9}\ninstances: ring.csv\nruns: {<<: *b, k: 2}"
     assert ids(merged) == ids(plain)
+    assert ids("```yaml\n" + plain.replace(" ", "\xa0") + "```\n") == ids(plain)
     for encoding in ("utf-8-sig", "utf-16", "cp1252"):
         assert {run.id for run in runs("# é\r\n" + plain, encoding=encoding)} == ids(plain)
+    assert ["1252" in note for note in notes] == [True]
 
 
 def test_identity_ignores_paths_order_and_spelling():

@@ -40,6 +40,12 @@ def test_every_fault_becomes_a_row_and_is_shown(notes):
     assert results.progress() == dc.results.Progress(2, 4, 0, 0, False)
 
 
+def test_ctrl_c_inside_compiled_code_is_no_failed_run():
+    with pytest.raises(KeyboardInterrupt):
+        sweep(job("fine", "interrupted"))
+    assert list(by_function(dc.open_results("results/t"))) == ["fine"]
+
+
 def test_a_bad_instance_or_parameter_fails_only_its_own_runs():
     Path("bad.csv").write_text("from,to,weight\na,b,-1\n")
     content = job("fine", instances=["bad.csv", {"path": "ring.csv", "roots": "zz"}, "ring.csv"])
