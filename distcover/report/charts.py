@@ -85,7 +85,10 @@ def time_against_size(comparison: Comparison) -> Figure:
 
 def convergence(comparison: Comparison, traces: Sequence[Floats], ends: Floats) -> Figure:
     """`traces` holds each algorithm's rows of seconds, objective and bound on one trial."""
-    figure, ax = _line_chart(comparison, "seconds", "objective and lower bound", dashed=False)
+    values = np.concatenate([trace[:, 1:].ravel() for trace in traces])
+    # Long numbers need a wider margin.
+    left = 0.4 + 0.07 * max(6, len(amount(np.fmax.reduce(values))))
+    figure, ax = _line_chart(comparison, "seconds", "objective and lower bound", False, left)
     times = np.maximum(np.concatenate([trace[:, 0] for trace in traces]), LEAST_SECONDS)
     last = np.fmax.reduce(np.append(ends, times))
     for place, (trace, end) in enumerate(zip(traces, ends, strict=True)):
@@ -99,7 +102,6 @@ def convergence(comparison: Comparison, traces: Sequence[Floats], ends: Floats) 
         ax.step(x, objective, **look)
         look.update(linestyle=(0, (2, 1.5)), linewidth=1.1, markerfacecolor="white", zorder=2)
         ax.step(x, np.where(bound > 0, bound, np.nan), **look)
-    values = np.concatenate([trace[:, 1:].ravel() for trace in traces])
     values_are_whole = not (values % 1 > 0).any()
     _logarithmic(ax, "x", times.min() / 1.3, last * 1.3)
     ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=values_are_whole))
@@ -134,18 +136,20 @@ def strips(
     return figure
 
 
-def _line_chart(comparison: Comparison, x: str, y: str, dashed: bool = True) -> tuple[Figure, Axes]:
+def _line_chart(
+    comparison: Comparison, x: str, y: str, dashed: bool = True, left: float = 0.8
+) -> tuple[Figure, Axes]:
     names = [shown(name, 56) for name in comparison.names]
-    columns = max(1, int(55 / (max(map(len, names)) + 7)))
+    columns = max(1, int(66 / (max(map(len, names)) + 8)))
     rows = math.ceil(len(names) / columns)
-    figure, ax = _chart(3.7, 2.4, 0.8, x, y, below=0.08 + 0.19 * rows)
+    figure, ax = _chart(4.5 - left, 2.4, left, x, y, below=0.08 + 0.19 * rows)
     keys = [Line2D([], [], **_look(comparison, place, dashed)) for place in range(len(names))]
     legend = figure.legend(
         keys,
         # Matplotlib would drop a label that starts with an underscore.
         [f" {name}" for name in names],
         loc="lower center",
-        bbox_to_anchor=(0.55, 0),
+        bbox_to_anchor=(0.52, 0),
         ncols=math.ceil(len(names) / rows),
         frameon=False,
         fontsize=_TEXT,

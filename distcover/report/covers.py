@@ -44,6 +44,6 @@ def cover_pictures(
 
 
 def _stored(results: Results, run_id: str) -> Result:
-    solution = results.solution(run_id)
-    checked = verify(results.problem(run_id), solution)
+    problem, solution = results.problem(run_id), results.solution(run_id)
+    checked = verify(problem, solution)
     return replace(checked, status=solution["status"], lower_bound=solution["lower_bound"])

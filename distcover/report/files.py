@@ -3,6 +3,8 @@
 from os import PathLike
 from pathlib import Path
 
+from matplotlib import style
+
 from distcover.errors import InputError
 from distcover.formats.saving import checked_extension, replacing
 from distcover.report.contents import sections
@@ -15,6 +17,7 @@ from distcover.results.folder import is_uri
 Place = str | PathLike[str]
 
 
+@style.context("default")
 def write_files(
     source: Results | Place, out: Place | None, tables: Place | None, figures: Place | None
 ) -> Path:

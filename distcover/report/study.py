@@ -74,7 +74,11 @@ class Study:
         """A number from 0 up for each combination of these columns' values."""
         codes = np.zeros(len(self.runs), np.int64)
         for column in columns:
-            encoded = self.runs[column].combine_chunks().dictionary_encode("encode")
+            values = self.runs[column]
+            if column == "message":
+                # Messages that differ only in their numbers have one cause.
+                values = pc.replace_substring_regex(values, r"\d[\d.,]*", "0")
+            encoded = values.combine_chunks().dictionary_encode("encode")
             combined = codes * len(encoded.dictionary) + encoded.indices.to_numpy()
             codes = np.unique(combined, return_inverse=True)[1]
         return codes
@@ -156,11 +160,10 @@ class Comparison:
         return np.asarray(~self.study.impossible[self.runs[0]])
 
     def ranked(self, most: int | None = None) -> "Comparison":
-        """Fewest failures first, then the best covers, then the least time."""
-        ratio = self.ratio
-        quality = np.where(np.isfinite(ratio), np.log(ratio), 1e3).sum(axis=1).round(6)
+        """Best first, by the sum of best known / objective, to which a failure adds nothing."""
+        score = (1 / self.ratio).sum(axis=1).round(6)
         failures = self.study.failed[self.runs].sum(axis=1)
-        order = np.lexsort((np.median(self.seconds, axis=1), quality, failures))[:most]
+        order = np.lexsort((np.median(self.seconds, axis=1), failures, -score))[:most]
         return Comparison(self.study, self.methods[order], self.runs[order])
 
     def _or_worst(self, values: Floats, worst: float) -> Floats:

@@ -2,10 +2,11 @@
 
 import io
 import math
+import warnings
 from functools import cache
 from typing import Any
 
-from matplotlib import font_manager
+from matplotlib import font_manager, rc_context
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
@@ -38,7 +39,11 @@ def blank_figure(width: float, height: float) -> Figure:
 def rendered(figure: Figure, kind: str, dpi: int = DPI) -> bytes:
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-    figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated)
+    # Publishers refuse the Type 3 fonts of Matplotlib's default; the salt makes an SVG repeatable.
+    with rc_context({"pdf.fonttype": 42, "svg.hashsalt": "distcover"}), warnings.catch_warnings():
+        # A letter that no font has shows as a box, which says it well enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated)
     return buffer.getvalue()
 
 

@@ -194,5 +194,6 @@ def unanswered_table(name: str, study: Study) -> Table:
         Column("For example", examples["instance"].to_pylist()),
         Column("Message", pc.if_else(refuted, disproof, examples["message"]).to_pylist()),
     ]
-    caption = "A skipped run and a proof of infeasibility are no failures; the others are."
+    caption = "A skipped run and a proof of infeasibility are no failures; the others are. "
+    caption += "Messages that differ only in numbers share a row."
     return Table(name, "Failed, skipped and infeasible runs", columns, caption, most_shown=12)

@@ -144,3 +144,12 @@ def test_time_against_size_stops_where_an_algorithm_fails():
     ).comparisons()
     line = charts.time_against_size(group).axes[0].lines[0]
     assert line.get_xydata().tolist() == [[10, 2], [100, math.inf]]
+
+
+def test_failures_are_listed_by_cause_before_skipped_runs():
+    found = study(
+        *(run("a", case, status="skipped", message="no roots") for case in "wxy"),
+        *(run("b", str(size), message=f"killed at {size} MB") for size in (7, 1.5)),
+    )
+    table = rows(summaries.unanswered_table("", found))
+    assert [(name, row["Runs"]) for name, row in table.items()] == [("b", 2), ("a", 3)]
