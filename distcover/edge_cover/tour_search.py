@@ -11,7 +11,7 @@ from distcover.edge_cover.building import tour_through
 from distcover.edge_cover.instance import Instance
 from distcover.kernels.adjacency import edges_at
 from distcover.kernels.euler import first_visits
-from distcover.kernels.route_distances import on_network, on_points
+from distcover.kernels.route_distances import local_order, on_network, on_points
 from distcover.kernels.route_ruin import Choices
 from distcover.kernels.route_search import RouteSearch, Schedule, improvements, walk_nodes
 from distcover.kernels.routes import Distances
@@ -61,7 +61,9 @@ class _Stops:
             for leaf, stem in ((first, second), (second, first)):
                 required[stem[(only[leaf] == stem) & (only[stem] < 0)]] = True
         choices = instance.demands[~(required[first] | required[second])]
-        self.nodes = distinct(np.append(choices, np.flatnonzero(required)))
+        self.nodes = local_order(
+            instance.network, distinct(np.append(choices, np.flatnonzero(required)))
+        )
         self.number = np.full(instance.n, -1)
         self.number[self.nodes] = np.arange(len(self.nodes))
         partners = edges_at(len(self.nodes), *self.number[choices].T)

@@ -10,13 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distcover.arrays import Floats, Ints, floats, frozen, ints
-from distcover.kernels.forests import spanning_forest
-from distcover.kernels.jit import kernel
+from distcover.arrays import Floats, Ints, floats, ints
+from distcover.clock import Deadline
+from distcover.kernels.paths import Network
+from distcover.kernels.routes import Distances, distance, search_kernel
 from distcover.precision import SUM_ERROR
 
 _MOMENTUM = 0.7
 _SHRINK = 0.7
+_SLICE_PAIRS = 5_000_000
 
 
 class Tree(NamedTuple):
@@ -27,7 +29,8 @@ class Tree(NamedTuple):
     costs: Floats
 
 
-Spanner = Callable[[Floats], Tree]
+#: The tree under given penalties, or None if time has run out.
+Spanner = Callable[[Floats], Tree | None]
 
 
 class Ascent:
@@ -43,7 +46,7 @@ class Ascent:
         self._usable = np.arange(min(int(tours.max()), size)) < tours[:, None]
         self._penalties, self._direction = np.zeros(size), np.zeros(size)
         self._stride, self._least_stride, self._idle = np.inf, 0.0, 0
-        self.bound = -np.inf
+        self.bound, self._best_penalties = -np.inf, self._penalties
 
     @property
     def converged(self) -> bool:
@@ -51,24 +54,32 @@ class Ascent:
 
     def step(self) -> None:
         tree = self._spanner(self._penalties)
-        bound, excess = self._relaxed(tree)
+        if tree is None:
+            return
+        bound, excess = self._relaxed(tree, self._penalties)
         if self._stride == np.inf:
             lengths = tree.costs[np.isfinite(tree.costs)]
             self._stride = 0.2 * float(lengths.sum()) / len(excess)
             self._least_stride = self._stride / 500
         self._idle = 0 if bound > self.bound + 1e-6 * abs(bound) else self._idle + 1
-        self.bound = max(self.bound, bound)
+        if bound > self.bound:
+            self.bound, self._best_penalties = bound, self._penalties
         if self._idle >= self._patience:
             self._stride, self._idle = self._stride * _SHRINK, 0
         if not excess.any():
             self._stride = 0.0
         self._direction = _MOMENTUM * self._direction + (1 - _MOMENTUM) * excess
-        self._penalties += self._stride * self._direction
+        self._penalties = self._penalties + self._stride * self._direction
 
-    def _relaxed(self, tree: Tree) -> tuple[float, Floats]:
+    def bound_under(self, spanner: Spanner) -> float:
+        """The bound that the best penalties give with another spanner."""
+        tree = spanner(self._best_penalties)
+        return 0.0 if tree is None else self._relaxed(tree, self._best_penalties)[0]
+
+    def _relaxed(self, tree: Tree, penalties: Floats) -> tuple[float, Floats]:
         """The least mean length over the numbers of busy tours, and its degrees less two."""
-        penalties, size = self._penalties, len(self._penalties)
-        ends, trips = self._cheapest_trips()
+        size = len(penalties)
+        ends, trips = self._cheapest_trips(penalties)
         busy = np.arange(1, self._most + 1)
 
         def totals(costs: Floats, trips: Floats) -> Floats:
@@ -84,9 +95,9 @@ class Ascent:
         touched = np.concatenate((tree.tails[:edges], tree.heads[:edges], ends, ends))
         return float(bound), np.bincount(touched, minlength=size) - 2.0
 
-    def _cheapest_trips(self) -> tuple[Ints, Floats]:
+    def _cheapest_trips(self, penalties: Floats) -> tuple[Ints, Floats]:
         """The stops that the tours reach first, and the costs; tours of one depot share none."""
-        costs, width = self._homes + self._penalties, self._usable.shape[1]
+        costs, width = self._homes + penalties, self._usable.shape[1]
         stops = np.argpartition(costs, width - 1, axis=1)[:, :width]
         stops = np.take_along_axis(stops, np.take_along_axis(costs, stops, 1).argsort(axis=1), 1)
         trips = np.take_along_axis(costs, stops, 1)[self._usable]
@@ -94,42 +105,50 @@ class Ascent:
         return ints(stops[self._usable][order]), trips[order]
 
 
-def span_matrix(matrix: Floats, penalties: Floats) -> Tree:
-    size = len(penalties)
+def span_pairs(
+    space: Distances, kept: Ints, unit: float, deadline: Deadline, penalties: Floats
+) -> Tree | None:
+    """The tree among all pairs of the kept stops, whose distances are `unit` times the space's."""
+    size = len(kept)
     nodes, parents, costs = np.arange(size), np.zeros(size, np.int64), np.full(size, np.inf)
-    _prim(frozen(matrix), penalties.copy(), nodes, parents, costs)
+    rows, shifts, batch = kept.copy(), penalties / unit, max(1, _SLICE_PAIRS // size)
+    for outside in range(size - 1, 0, -batch):
+        if deadline.expired:
+            return None
+        _prim(space, rows, shifts, nodes, parents, costs, outside, max(0, outside - batch))
     order = costs[:-1].argsort(kind="stable")
-    return Tree(nodes[order], parents[order], costs[order])
+    return Tree(nodes[order], parents[order], costs[order] * unit)
 
 
-def span_neighbours(
-    tails: Ints, heads: Ints, costs: Floats, radii: Floats, penalties: Floats
-) -> Tree:
-    """The tree if a pair that is not listed lies only as far apart as the mean of its radii.
-
-    Among such pairs, a tree needs only those with the one cheapest end.
-    """
-    size, halves = len(radii), radii / 2 + penalties
-    centre = int(halves.argmin())
-    costs = np.append(costs + penalties[tails] + penalties[heads], halves + halves[centre])
-    tails, heads = np.append(tails, np.arange(size)), np.append(heads, np.full(size, centre))
-    chosen = spanning_forest(size, tails, heads, costs)
-    return Tree(tails[chosen], heads[chosen], costs[chosen])
+def span_network(network: Network, stops: Ints, penalties: Floats) -> Tree:
+    """The tree under shortest-path distance, from one search: a penalty is a pendant edge."""
+    n, pendants, least = network.n, network.n + np.arange(len(stops)), penalties.min()
+    tails, heads = np.append(network.tails, stops), np.append(network.heads, pendants)
+    costs = np.append(network.costs, penalties - least)
+    bridges, regions = Network(n + len(stops), tails, heads, costs).closure_forest(pendants)
+    tails, heads = tails[bridges], heads[bridges]
+    costs = regions.distance[tails] + regions.distance[heads] + costs[bridges] + 2 * least
+    unjoined = np.full(len(stops) - 1 - len(bridges), np.inf)
+    return Tree(regions.source[tails] - n, regions.source[heads] - n, np.append(costs, unjoined))
 
 
-@kernel
-def _prim(matrix: Floats, penalties: Floats, nodes: Ints, parents: Ints, costs: Floats) -> None:
-    """Prim's method. The nodes still outside stay at the front of the arrays."""
-    for outside in range(len(nodes) - 1, 0, -1):
-        newest, penalty = nodes[outside], penalties[outside]
-        row, least, nearest = matrix[newest], np.inf, 0
+@search_kernel
+def _prim(
+    space: Distances, rows: Ints, penalties: Floats, nodes: Ints, parents: Ints, costs: Floats,
+    outside_first: int, outside_last: int,
+) -> None:  # fmt: skip
+    """Prim's method. The nodes still outside the tree stay at the front of the arrays."""
+    for outside in range(outside_first, outside_last, -1):
+        newest, row, penalty = nodes[outside], rows[outside], penalties[outside]
+        least, nearest = np.inf, 0
         for place in range(outside):
-            cost = row[np.uint64(nodes[place])] + penalties[place] + penalty
+            cost = distance(space, row, rows[place]) + penalties[place] + penalty
             if cost < costs[place]:
                 costs[place], parents[place] = cost, newest
             if costs[place] < least:
                 least, nearest = costs[place], place
         last = outside - 1
+        rows[nearest], rows[last] = rows[last], rows[nearest]
         nodes[nearest], nodes[last] = nodes[last], nodes[nearest]
         parents[nearest], parents[last] = parents[last], parents[nearest]
         costs[nearest], costs[last] = costs[last], costs[nearest]

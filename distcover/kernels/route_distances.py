@@ -3,10 +3,12 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from distcover.arrays import Floats, Ints, distinct, floats, frozen, ints
+from distcover.arrays import Floats, Ints, distinct, floats, frozen, ints, marked
 from distcover.clock import Deadline
 from distcover.graph import HOPS, Graph
 from distcover.kernels import routes
+from distcover.kernels.euler import euler_tour, first_visits
+from distcover.kernels.forests import spanning_forest
 from distcover.kernels.jit import kernel
 from distcover.kernels.paths import Network
 from distcover.kernels.primitives import heap_pop, heap_push
@@ -16,8 +18,9 @@ from distcover.kernels.routes import Distances
 MATRIX_STOPS = 3200
 
 _NEAR = 24
-#: The work of a matrix of shortest paths, in edges scanned, that takes about two seconds.
-_MATRIX_WORK = 800_000_000
+_CACHED_STOPS = 500
+#: The work of a matrix of shortest paths, in edges scanned, that takes a few seconds.
+_MATRIX_WORK = 500_000_000
 _NODE_WORK = 40
 _SLICE_WORK = 20_000_000
 _HUBS, _EXACT_HUBS = 1024, 8
@@ -25,10 +28,24 @@ _HUBS, _EXACT_HUBS = 1024, 8
 _BRANCHING = 64
 
 
+def local_order(network: Network, nodes: Ints) -> Ints:
+    """The nodes as a walk round a spanning tree meets them, so that near stops share caches."""
+    if len(nodes) <= _CACHED_STOPS:
+        return nodes
+    n = network.n
+    # The extra node n joins the components.
+    tails, heads = np.append(network.tails, nodes), np.append(network.heads, np.full(len(nodes), n))
+    tree = spanning_forest(
+        n + 1, tails, heads, np.append(network.costs, np.full(len(nodes), np.inf))
+    )
+    walk = euler_tour(n + 1, np.tile(tails[tree], 2), np.tile(heads[tree], 2), n)[0]
+    return first_visits(walk[marked(n + 1, nodes)[walk]])
+
+
 def on_network(network: Network, places: Ints, count: int, deadline: Deadline) -> Distances | None:
     """Shortest-path distances between nodes, the first `count` distinct. None if time runs out."""
     sources = len(distinct(places))
-    affordable = _matrix_work(network, sources) <= _MATRIX_WORK or sources <= 4 * _NEAR
+    affordable = _matrix_work(network, sources) <= _MATRIX_WORK or sources <= 2 * _NEAR
     if len(places) <= MATRIX_STOPS and affordable:
         matrix = shortest_paths(network, places, deadline)
         return None if matrix is None else from_matrix(matrix, count)
@@ -128,7 +145,9 @@ def _direct(network: Network) -> Floats:
 def _packed(rule: int, near: Ints, gaps: Floats, table: Floats, width: int) -> Distances:
     # A stop in a small component has too few neighbours, and stands in for the rest itself.
     near = np.where(np.isfinite(gaps), near, np.arange(len(near))[:, None])
-    return Distances(ints(near), floats(gaps), floats(table).ravel(), width, rule, True).frozen()
+    return Distances(
+        ints(near), floats(gaps), floats(table).ravel(), width, rule, rule != routes.HUBS
+    ).frozen()
 
 
 def _hub_distances(
@@ -169,8 +188,7 @@ def _by_hubs(network: Network, places: Ints, count: int, deadline: Deadline) -> 
         ]
     if matrix is None:
         return None
-    space = _hub_distances(*nearest, hub[places], to_hub[places], matrix)
-    return space._replace(exact=bool(np.diff(network.adjacency.start).max() <= _BRANCHING))
+    return _hub_distances(*nearest, hub[places], to_hub[places], matrix)
 
 
 def _nearest_stops(network: Network, stops: Ints, deadline: Deadline) -> tuple[Ints, Floats] | None:

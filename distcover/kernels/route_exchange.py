@@ -25,20 +25,22 @@ _BREADTH = 8
 #: How many recent crossings of the same two routes a new one is paired with.
 REMEMBERED = 6
 #: Moves stop once they have walked over this many stops, which keeps a call short.
-_WORK = 5_000_000
+_WORK = 3_000_000
+#: The neighbours of a stop at which crossings are looked for.
+_TRIES = 4
 
 
 @search_kernel
 def reorder(
-    space: Distances, stops: Records, routes: Records, temperature: float, moves: int,
+    space: Distances, stops: Records, routes: Records, temperature: float, first: int, moves: int,
     random: RandomState,
 ) -> None:  # fmt: skip
     """Anneal each route by 2-opt and 3-opt moves, of which Or-opt moves are a kind."""
     for route in range(len(routes)):
         survey(stops, routes, route)
     work = 0
-    for _ in range(moves):
-        stop = below(random, len(stops))
+    for move in range(first, first + moves):
+        stop = move % len(stops)
         if stops[stop].route >= 0 and work < _WORK:
             slack = -temperature * math.log(1.0 - uniform(random))
             work += _three_opt(space, stops, routes, stop, uniform(random) < 0.5, slack)
@@ -153,7 +155,7 @@ def _two_opt(space: Distances, stops: Records, a: int, b: int, c: int, d: int) -
 @search_kernel
 def trade(
     space: Distances, stops: Records, routes: Records, price: Price, temperature: float,
-    reach: float, moves: int, crossings: Ints, carried: Ints, random: RandomState,
+    reach: float, first: int, moves: int, crossings: Ints, carried: Ints, random: RandomState,
 ) -> None:  # fmt: skip
     """Anneal by swapping stretches of any length between two surveyed routes.
 
@@ -162,8 +164,8 @@ def trade(
     leaves one stretch empty.
     """
     work, breadth = 0, min(_BREADTH, space.near.shape[1])
-    for _ in range(moves):
-        stop = below(random, len(space.near))
+    for move in range(_TRIES * moves):
+        stop = (first + move // _TRIES) % len(space.near)
         other = np.int64(space.near[stop, below(random, breadth)])
         if stops[stop].route == stops[other].route or work > _WORK:
             continue

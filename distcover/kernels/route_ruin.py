@@ -63,15 +63,18 @@ def scratch_for(routes: int) -> Scratch:
 @search_kernel
 def ruin_and_recreate(
     space: Distances, choices: Choices, stops: Records, routes: Records, price: Price,
-    temperature: float, moves: int, record: float, best_after: Ints, best_heads: Ints,
+    temperature: float, first: int, moves: int, record: float, best_after: Ints, best_heads: Ints,
     scratch: Scratch, random: RandomState,
 ) -> float:  # fmt: skip
-    """Anneal. Routes whose longest beats the record are saved; returns the new record."""
+    """Anneal around each stop in turn, from `first` on, and return the new record.
+
+    Routes whose longest beats the record are saved.
+    """
     longest = unsaved = 0
     for route in range(len(routes)):
         scratch.lengths[route] = abs(routes[route].length)
     for move in range(moves):
-        removed = _ruin(space, stops, routes, scratch, random)
+        removed = _ruin(space, stops, routes, scratch, (first + move) % len(space.near), random)
         count, whole = _recreate(space, choices, stops, routes, price, scratch, removed, random)
         if whole and len(choices.partner):
             count = _prune(space, choices, stops, routes, scratch.changes, count)
@@ -101,11 +104,12 @@ def _note(changes: Records, count: int, stop: int, route: int, before: int, adde
 
 @merged
 def _ruin(
-    space: Distances, stops: Records, routes: Records, scratch: Scratch, random: RandomState
-) -> int:
-    """Move strings around a random stop to the pool, in random order, and return their count."""
+    space: Distances, stops: Records, routes: Records, scratch: Scratch, centre: int,
+    random: RandomState,
+) -> int:  # fmt: skip
+    """Move strings around the centre to the pool, in random order, and return their count."""
     size, pool = len(space.near), scratch.pool
-    centre, strings = below(random, size), 1 + below(random, len(scratch.cuts))
+    strings = 1 + below(random, len(scratch.cuts))
     count = 0
     for cut in range(len(scratch.cuts)):
         scratch.cuts[cut] = centre

@@ -13,11 +13,10 @@ from distcover.graph import Graph
 from distcover.kernels.primitives import random_state
 from distcover.kernels.route_exchange import REMEMBERED, reorder, trade
 from distcover.kernels.route_ruin import Choices, ruin_and_recreate, scratch_for
-from distcover.kernels.routes import ROUTE, STOP, Distances, Price, distance, search_kernel
+from distcover.kernels.routes import HUBS, ROUTE, STOP, Distances, Price, distance, search_kernel
 from distcover.solution import Piece
 
-#: Moves per second on an ordinary core. It sizes schedules, and never ends one.
-PACE = 200_000
+_PACE, _PACE_BY_HUBS = 200_000, 50_000
 
 # Temperatures and lengths are in units of the usual distance between neighbouring stops.
 _HOT, _COLD = 8.0, 0.05
@@ -30,7 +29,6 @@ _TRADE_HEAT = 0.5
 _SOFTNESS = 1.0
 _SLOPE = 0.2
 _REACH = 2.0
-_RE, _TR = 1.0, 4.0
 _ROUND = 300, 4000
 _PAUSE = 0.05
 
@@ -52,10 +50,10 @@ class Schedule:
     span: tuple[float, float] = (0.0, 1.0)
     effort: float | None = None
 
-    def stage(self, number: int, stages: int, seconds: float) -> "Schedule":
-        """One of the equal stages of a cooling that should take this long."""
+    def stage(self, number: int, stages: int, effort: float) -> "Schedule":
+        """One of the equal stages of a cooling that should make about `effort` moves."""
         moves = None if self.moves is None else -(-self.moves // stages)
-        return Schedule(moves, False, (number / stages, (number + 1) / stages), PACE * seconds)
+        return Schedule(moves, False, (number / stages, (number + 1) / stages), effort)
 
 
 class RouteSearch:
@@ -75,6 +73,7 @@ class RouteSearch:
         self._stops, self._routes = np.zeros(size, STOP), np.zeros(len(start), ROUTE)
         self._crossings = np.zeros((min(len(start) ** 2 + 1, 4001), REMEMBERED, 2), np.int64)
         self._carried = np.zeros(size, np.int64)
+        self._cursor = int(rng.integers(count))
         self._link(start)
         self._best_after, self._best_heads = ints(self._stops["after"]), self._routes["head"].copy()
         #: The length of the longest of the best routes.
@@ -93,8 +92,10 @@ class RouteSearch:
         """Follow the schedule, and yield after each round of some milliseconds."""
         began, seconds = clock.now(), deadline.remaining
         moves, (first, last) = schedule.moves or math.inf, schedule.span
-        effort = (schedule.effort or schedule.moves or PACE * seconds) / len(self._space.near)
-        hot = max(_COLD, _HOT * min(1.0, math.sqrt(effort / _AMPLE)))
+        effort = (schedule.effort or schedule.moves or pace(self._space) * seconds) / len(
+            self._space.near
+        )
+        hot = max(_COLD, _HOT * min(1.0, effort / _AMPLE))
         done, progress = 0, 0.0
         while done < moves and self.record > 0 and not deadline.expired:
             temperature = self._unit * hot * (_COLD / hot) ** (first + (last - first) * progress)
@@ -106,16 +107,17 @@ class RouteSearch:
             progress = max(done / moves, hurry)
 
     def _run_round(self, temperature: float, moves: int) -> None:
+        first, self._cursor = self._cursor, self._cursor + moves
         state, random = (self._space, self._stops, self._routes), self._random
-        reorder(*state, _EXCHANGE_HEAT * temperature, int(_RE * moves), random)
+        reorder(*state, _EXCHANGE_HEAT * temperature, first, moves, random)
         price = _balancing_price(self._routes["length"], _SOFTNESS * temperature)
         if len(self._routes) > 1:
             trade(
-                *state, price, _TRADE_HEAT * temperature, _REACH * self._unit, int(_TR * moves),
+                *state, price, _TRADE_HEAT * temperature, _REACH * self._unit, first, moves,
                 self._crossings, self._carried, random,
             )  # fmt: skip
         self.record = ruin_and_recreate(
-            self._space, self._choices, self._stops, self._routes, price, temperature, moves,
+            self._space, self._choices, self._stops, self._routes, price, temperature, first, moves,
             self.record, self._best_after, self._best_heads, self._scratch, random,
         )  # fmt: skip
 
@@ -132,6 +134,11 @@ class RouteSearch:
         stops["leg"][order] = legs = distances(self._space, order, onward)
         self._routes["head"] = [route[0] if len(route) else -1 for route in start]
         self._routes["length"] = np.bincount(owners, legs, len(start))
+
+
+def pace(space: Distances) -> int:
+    """Moves per second on an ordinary core. It sizes schedules, and never ends one."""
+    return _PACE_BY_HUBS if space.rule == HUBS else _PACE
 
 
 def improvements(

@@ -33,7 +33,7 @@ class Distances(NamedTuple):
     table: Floats
     width: int
     rule: int
-    #: Whether the matrix, or else `gaps`, holds true distances, on which a bound may rest.
+    #: False if some distances are overestimates, on which no bound may rest.
     exact: bool
 
     @property

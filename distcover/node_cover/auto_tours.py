@@ -12,7 +12,7 @@ from distcover import clock
 from distcover.arrays import Ints
 from distcover.clock import Deadline
 from distcover.context import Context, Outcome
-from distcover.kernels.route_search import PACE, RouteSearch, Schedule, improvements
+from distcover.kernels.route_search import RouteSearch, Schedule, improvements, pace
 from distcover.kernels.route_splitting import split_route
 from distcover.kernels.routes import MATRIX, Distances
 from distcover.kernels.tour_subsets import best_routes
@@ -27,7 +27,7 @@ Routes = list[Ints]
 
 #: The dynamic program is used while 3^stops * tours is at most this.
 _SUBSET_WORK = 30_000_000
-_START_SHARE, _BOUND_SHARE = 0.1, 0.12
+_START_SHARE, _BOUND_SHARE = 0.4, 0.12
 #: Moves per stop: for the tour that is cut into the first routes, and for the first full cooling.
 _START_MOVES, _RUN_MOVES = 30, 2000
 #: Workers hand in their routes this often, in seconds.
@@ -93,7 +93,7 @@ class _Run:
             self.raise_bound(context.deadline.share(_BOUND_SHARE))
         moves, fruitless, first = _RUN_MOVES * count, 0, True
         while self.seconds > 0 and not context.proved and (count > _SMALL or fruitless < _STALLED):
-            before, last = context.objective, 2 * moves > PACE * self.seconds
+            before, last = context.objective, 2 * moves > pace(self.space) * self.seconds
             schedule = Schedule(None if last else moves)
             if context.workers == 1:
                 self.cool_here(schedule)
@@ -116,7 +116,7 @@ class _Run:
             self.handling = clock.now() - began
 
     def start(self) -> None:
-        """Cut one good tour of all the stops into even routes, unless those of `even` are better."""
+        """Cut one good tour of all the stops into routes, unless those of `even` are better."""
         context, space, stops = self.context, self.space, self.stops
         deadline = context.deadline if self.iterations else context.deadline.share(_START_SHARE)
         moves = min(_START_MOVES * stops.count, self.iterations or math.inf)
@@ -154,7 +154,7 @@ class _Run:
     def cool_on_workers(self, schedule: Schedule, with_bound: bool) -> None:
         """A search per worker, in stages. The bound takes the place of one in the first stage."""
         context = self.context
-        seconds = self.seconds if schedule.moves is None else schedule.moves / PACE
+        seconds = self.seconds if schedule.moves is None else schedule.moves / pace(self.space)
         stages = math.ceil(seconds / max(_STAGE, 10 * self.handling))
         chains = [self.best]
         for stage in range(stages):
@@ -163,7 +163,7 @@ class _Run:
             bounding = with_bound and stage == 0
             allowed = Deadline(self.seconds / (stages - stage))
             seeds = context.rng.integers(2**63, size=context.workers - bounding).tolist()
-            part = schedule.stage(stage, stages, seconds)
+            part = schedule.stage(stage, stages, seconds * pace(self.space))
             tasks: list[Callable[[Distances], Outcome]] = [
                 partial(_cool, chains[place % len(chains)], part, allowed, seed)
                 for place, seed in enumerate(seeds)

@@ -11,7 +11,7 @@ from distcover.arrays import Floats, Ints, floats, ints
 from distcover.clock import Deadline
 from distcover.graph import HOPS
 from distcover.kernels.paths import Network
-from distcover.kernels.route_distances import on_network, on_points
+from distcover.kernels.route_distances import local_order, on_network, on_points
 from distcover.kernels.route_search import walk_nodes
 from distcover.kernels.routes import MATRIX, Distances
 from distcover.metrics import Metric
@@ -28,7 +28,9 @@ class Stops:
         self.terrain, self.graph = terrain, terrain.graph
         self.rooted = terrain.roots is not None
         roots, shares = np.unique(terrain.roots if self.rooted else ints([]), return_counts=True)
-        visited = np.setdiff1d(terrain.stops, roots, assume_unique=True)
+        visited = local_order(
+            terrain.network, np.setdiff1d(terrain.stops, roots, assume_unique=True)
+        )
         self.count = len(visited)
         #: The distinct roots and their numbers of tours; more than one per stop would stand idle.
         self.roots, self.shares = ints(roots), ints(np.minimum(shares, self.count))
