@@ -11,7 +11,7 @@ x-one-weight: &one-weight
   - {generate: delaunay, n: [8, 11], seed: [1, 2]}
   - {generate: random, n: [8, 11], seed: [1, 2], degree: 3}
 x-two-weights: &two-weights
-  - {generate: multi-weight, n: [8, 11], seed: [1, 2, 3]}
+  - {generate: multi-weight, n: [7, 9], seed: [1, 2, 3]}
 x-edge-covers: &edge-covers
   - {generate: delaunay, n: [10, 16], seed: [1, 2]}
   - {generate: random, n: [10, 16], seed: [1, 2]}
@@ -34,7 +34,10 @@ runs:
     k: [2, 3]
     algorithms: [even, khani, exact]
   - problem: minmax-tour
-    instances: *one-weight
+    # Tours are the hardest for `exact`.
+    instances:
+      - {generate: delaunay, n: [6, 7], seed: [1, 2]}
+      - {generate: random, n: [6, 7], seed: [1, 2], degree: 3}
     k: [2, 3]
     algorithms: [even, khani, exact]
   - problem: bounded-tree
@@ -61,4 +64,4 @@ runs:
     instances: *one-weight
     bounds: [["120x2", "60x9"]]
     algorithms: [gorain, half-forest, exact]
-time_limit: 5s
+time_limit: 10s

@@ -1,11 +1,12 @@
 """`distcover report`."""
 
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
 
+from distcover.cli.console import err, printable
 from distcover.cli.console import out as console
-from distcover.cli.console import printable
 from distcover.report import write_report
 
 
@@ -26,5 +27,6 @@ def command(
     ] = None,
 ) -> None:
     """Compare a sweep's algorithms in one HTML file that works offline."""
-    path = write_report(results, out, tables=tables, figures=figures)
+    with err.status("drawing the report") if err.is_terminal else nullcontext():
+        path = write_report(results, out, tables=tables, figures=figures)
     console.print(printable(path), soft_wrap=True)
