@@ -38,6 +38,7 @@ from distcover.version import __version__
 if TYPE_CHECKING:
     from distcover.formats import read
     from distcover.generators import generate
+    from distcover.report import write_report
     from distcover.results import Results, open_results
 
 _LAZY = {
@@ -45,6 +46,7 @@ _LAZY = {
     "generate": "generators",
     "Results": "results",
     "open_results": "results",
+    "write_report": "report",
 }
 
 __all__ = [
@@ -80,6 +82,7 @@ __all__ = [
     "solve",
     "sweep",
     "verify",
+    "write_report",
 ]
 
 

@@ -82,13 +82,13 @@ def _steps(result: "Result") -> list[list[Any]]:
 def _write_csv(result: "Result", file: Any) -> None:
     text = io.StringIO()
     header = [*_OWN_COLUMNS, *_weight_columns(result.source.graph)]
-    csv.writer(text).writerows(map(_inert, row) for row in [header, *_steps(result)])
+    csv.writer(text).writerows(map(inert, row) for row in [header, *_steps(result)])
     content = text.getvalue()
     # Without the mark, Excel reads UTF-8 as a code page.
     file.write(content.encode("utf-8" if content.isascii() else "utf-8-sig"))
 
 
-def _inert(cell: Any) -> Any:
+def inert(cell: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running a name as a formula."""
     risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NEGATIVE_NUMBER.fullmatch(cell)
     return f"'{cell}" if risky else cell

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from distcover.exports import _inert
+from distcover.exports import inert
 from distcover.report.style import shown
 
 
@@ -56,7 +56,7 @@ def as_csv(table: Table) -> bytes:
     rows = zip(*(column.values for column in table.columns), strict=True)
     text = io.StringIO()
     csv.writer(text).writerows(
-        ["" if _missing(value) else _inert(value) for value in row] for row in [header, *rows]
+        ["" if _missing(value) else inert(value) for value in row] for row in [header, *rows]
     )
     content = text.getvalue()
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")

@@ -11,7 +11,7 @@ from distcover.edge_cover import instance as instance_module
 from distcover.metrics import Metric
 from distcover.solve import run
 from tests.edge_cover.brute_force import PROBLEMS, optimum, random_problem, relaxation
-from tests.suite import check_algorithm, check_all, graph_of
+from tests.suite import check_algorithm, graph_of
 
 LP_ALGORITHMS = {
     dc.TreeCover: "nguyen",
@@ -30,9 +30,23 @@ def stated_factor(problem, name):
     return 2 if name == "trimmed-mst" else 3
 
 
-def check_with_factors(problem):
-    for name, result in check_all(problem, optimum(problem)).items():
-        if result.objective is not None and name not in ("auto", "exact"):
+def handlers(problem):
+    return [name for name, entry in algorithms_for(problem.name).items() if entry.handles(problem)]
+
+
+def two_roots(problem, name):
+    """The option that keeps factor and bound with less work, where there is one."""
+    per_root = name == "nguyen" or (name == "konemann" and problem.shape == "tree")
+    return {"roots": "pair"} if per_root and not problem.follows_arcs else {}
+
+
+def check_with_factors(problem, all_roots=False):
+    best = optimum(problem)
+    for name in handlers(problem):
+        options = {} if all_roots else two_roots(problem, name)
+        result = check_algorithm(problem, name, best, **options)
+        assert len(result.subproblems) <= (2 if options else problem.graph.n)
+        if best is not None and name not in ("auto", "exact"):
             assert result.guarantee == stated_factor(problem, name), (name, result)
 
 
@@ -40,7 +54,8 @@ def check_with_factors(problem):
 @pytest.mark.parametrize("kind", PROBLEMS)
 def test_every_algorithm_against_brute_force(kind, block):
     for seed in range(100 * block, 100 * block + 100):
-        check_with_factors(random_problem(kind, seed, max_nodes=10 if seed % 10 == 0 else 7))
+        problem = random_problem(kind, seed, max_nodes=10 if seed % 10 == 0 else 7)
+        check_with_factors(problem, all_roots=seed % 7 == 0)
 
 
 @pytest.mark.parametrize("kind", PROBLEMS)
@@ -60,15 +75,6 @@ def test_unrooted_tour_lp_is_the_enumerated_one():
             assert run(problem, "konemann").lower_bound == pytest.approx(expected), seed
             compared += 1
     assert compared > 50
-
-
-@pytest.mark.parametrize("kind", PROBLEMS[:2])
-def test_two_roots_keep_the_factor(kind):
-    for seed in range(100):
-        problem = random_problem(kind, seed)
-        result = check_algorithm(problem, "nguyen", optimum(problem), roots="pair")
-        assert len(result.subproblems) <= 2
-        assert result.objective is None or result.guarantee == stated_factor(problem, "nguyen")
 
 
 def test_two_roots_keep_the_directed_bound_valid():
@@ -103,10 +109,8 @@ def test_priced_complete_graphs(kind, monkeypatch):
 def test_scaling_the_weights_only_scales_the_answer(kind):
     for seed in range(20):
         problem = random_problem(kind, seed, max_nodes=12)
-        for name, algorithm in algorithms_for(problem.name).items():
-            if not algorithm.handles(problem):
-                continue
-            options = {"iterations": 200} if name == "auto" else {}
+        for name in handlers(problem):
+            options = {"iterations": 200} if name == "auto" else two_roots(problem, name)
             plain = run(problem, name, options=options)
             for factor in (1e-9, 1e9):
                 graph = replace(problem.graph, weights=problem.graph.weights * factor)
