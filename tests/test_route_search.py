@@ -8,7 +8,7 @@ from distcover.clock import Deadline
 from distcover.kernels import route_distances, routes
 from distcover.kernels.paths import Network
 from distcover.kernels.route_search import RouteSearch, Schedule, distances
-from distcover.kernels.route_splitting import split_route
+from distcover.kernels.route_splitting import relocate_route, split_route
 from distcover.metrics import Metric
 
 
@@ -88,6 +88,14 @@ def test_it_finds_the_perfect_tour_of_a_lattice():
     for _ in search.anneal(Schedule(40_000, repeatable=True), Deadline()):
         pass
     assert search.record == pytest.approx(144)
+
+
+def test_a_route_is_relocated_to_the_cluster_that_needs_it():
+    line = np.array([0, 1, 2, 3, 100, 110, 120, 130])
+    space = point_space(np.column_stack((line, np.zeros(8))))
+    found = relocate_route(space, np.split(np.arange(8), [2, 4]), np.random.default_rng(0))
+    assert sorted(np.concatenate(found)) == list(range(8)) and len(found) == 3
+    assert [0, 1, 2, 3] in map(sorted, found) and max(lengths(space, found)) < 60
 
 
 def test_splitting_gives_each_cluster_its_own_depot():

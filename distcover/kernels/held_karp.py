@@ -5,6 +5,7 @@ two edges in all. A penalty per edge at a stop therefore adds the same to every 
 cheapest forest and depot edges under the penalties bound the tours' total length.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 from distcover.arrays import Floats, Ints, floats, ints
 from distcover.clock import Deadline
 from distcover.kernels.paths import Network
-from distcover.kernels.routes import Distances, distance, search_kernel
+from distcover.kernels.routes import EUCLIDEAN, Distances, distance, search_kernel
 from distcover.precision import SUM_ERROR
 
 _MOMENTUM = 0.7
@@ -93,7 +94,7 @@ class Ascent:
         bound = (means[finite] - SUM_ERROR * sizes[finite] / busy[finite]).min()
         edges, ends = size - best - 1, ends[: best + 1]
         touched = np.concatenate((tree.tails[:edges], tree.heads[:edges], ends, ends))
-        return float(bound), np.bincount(touched, minlength=size) - 2.0
+        return float(bound), floats(np.bincount(touched, minlength=size) - 2)
 
     def _cheapest_trips(self, penalties: Floats) -> tuple[Ints, Floats]:
         """The stops that the tours reach first, and the costs; tours of one depot share none."""
@@ -138,11 +139,19 @@ def _prim(
     outside_first: int, outside_last: int,
 ) -> None:  # fmt: skip
     """Prim's method. The nodes still outside the tree stay at the front of the arrays."""
+    table, in_plane = space.table, space.rule == EUCLIDEAN and space.width == 2
     for outside in range(outside_first, outside_last, -1):
         newest, row, penalty = nodes[outside], rows[outside], penalties[outside]
         least, nearest = np.inf, 0
         for place in range(outside):
-            cost = distance(space, row, rows[place]) + penalties[place] + penalty
+            other = rows[place]
+            if in_plane:
+                across = table[2 * row] - table[2 * other]
+                along = table[2 * row + 1] - table[2 * other + 1]
+                cost = math.sqrt(across * across + along * along)
+            else:
+                cost = distance(space, row, other)
+            cost += penalties[place] + penalty
             if cost < costs[place]:
                 costs[place], parents[place] = cost, newest
             if costs[place] < least:

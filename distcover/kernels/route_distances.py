@@ -8,7 +8,7 @@ from distcover.clock import Deadline
 from distcover.graph import HOPS, Graph
 from distcover.kernels import routes
 from distcover.kernels.euler import euler_tour, first_visits
-from distcover.kernels.forests import spanning_forest
+from distcover.kernels.forests import components, spanning_forest
 from distcover.kernels.jit import kernel
 from distcover.kernels.paths import Network
 from distcover.kernels.primitives import heap_pop, heap_push
@@ -58,9 +58,13 @@ def on_points(graph: Graph, places: Ints, count: int, deadline: Deadline) -> Dis
     """Straight distances between points. Beyond a matrix's size they are not rounded."""
     metric, hops = graph.metric, graph.weight_names[0] == HOPS
     assert metric
-    if len(places) <= MATRIX_STOPS and not hops:
+    if len(places) <= MATRIX_STOPS and hops:
+        return from_matrix(floats(places[:, None] != places), count)
+    if len(places) <= MATRIX_STOPS:
         matrix = np.empty((len(places), len(places)))
         for first in range(0, len(places), 64):
+            if deadline.expired:
+                return None
             matrix[first : first + 64] = metric.between(places[first : first + 64, None], places)
         return from_matrix(matrix, count)
     points = metric.embedding[places]
@@ -167,10 +171,13 @@ def _by_hubs(network: Network, places: Ints, count: int, deadline: Deadline) -> 
     if nearest is None:
         return None
     depots = distinct(places[count:])
-    sample = np.random.default_rng(0).permutation(places[:count])[:_HUBS]
-    hubs = distinct(np.append(depots[:_HUBS], sample))
+    sample = np.random.default_rng(0).permutation(places[:count])
+    labels = components(network.n, network.tails, network.heads)[sample]
+    _, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
+    one_per_component = sample[firsts[np.argsort(-sizes, kind="stable")]]
+    hubs = distinct(np.concatenate([some[:_HUBS] for some in (depots, sample, one_per_component)]))
     regions = network.regions(hubs)
-    # Stops that no hub reaches share a last one, at a distance that outweighs any route.
+    # Stops that no hub reaches share a last one, infinitely far away.
     hub = np.where(regions.source < 0, len(hubs), np.searchsorted(hubs, regions.source))
     to_hub = np.where(regions.source < 0, np.inf, regions.distance)
     borders = np.flatnonzero(hub[network.tails] != hub[network.heads])

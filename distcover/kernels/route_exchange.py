@@ -21,6 +21,7 @@ from distcover.kernels.routes import (
     survey,
 )
 
+#: How many of its nearest stops a stop may be joined to.
 _BREADTH = 8
 #: How many recent crossings of the same two routes a new one is paired with.
 REMEMBERED = 6
@@ -166,7 +167,7 @@ def trade(
     work, breadth = 0, min(_BREADTH, space.near.shape[1])
     for move in range(_TRIES * moves):
         stop = (first + move // _TRIES) % len(space.near)
-        other = np.int64(space.near[stop, below(random, breadth)])
+        other = int(space.near[stop, below(random, breadth)])
         if stops[stop].route == stops[other].route or work > _WORK:
             continue
         a = stop if uniform(random) < 0.5 else stops[stop].before

@@ -19,6 +19,7 @@ from distcover.kernels.routes import (
     insert,
     merged,
     priced,
+    record_type,
     remove,
     search_kernel,
     step,
@@ -27,14 +28,15 @@ from distcover.kernels.routes import (
 _STRINGS, _STRING_LENGTH = 3, 8
 #: A stop is tried beside this many of its nearest stops, and at the heads of this many routes.
 _NEIGHBOURS, _HEADS = 6, 2
-_BLINK = 0.02
-_NOISE = 1.0
+#: Each of those stops is overlooked once in so many tries.
+_BLINK = 50
 #: A stop never gives way to more partners than this.
 _SUBSTITUTES = 4
+#: A change below this share of a length is rounding error.
 _FREE = 1e-12
 
 #: One insertion or removal, with what it takes to undo it.
-CHANGE = np.dtype([("stop", "i8"), ("before", "i8"), ("route", "i8"), ("added", "i8")])
+CHANGE = record_type("stop before route added")
 MAX_CHANGES = 2 * _STRINGS * _STRING_LENGTH * (2 + _SUBSTITUTES)
 
 
@@ -99,7 +101,7 @@ def ruin_and_recreate(
 def _note(changes: Records, count: int, stop: int, route: int, before: int, added: int) -> int:
     change = changes[count]
     change.stop, change.route, change.before, change.added = stop, route, before, added
-    return int(count + 1)
+    return count + 1
 
 
 @merged
@@ -132,7 +134,7 @@ def _ruin(
             stop, length = stops[stop].after, length - 1
         if not strings:
             break
-    return int(count)
+    return count
 
 
 @merged
@@ -149,7 +151,7 @@ def _recreate(
         partners = choices.partner[choices.start[stop] : choices.start[stop + 1]]
         give_way = not choices.required[stop] and cost > _FREE * routes[0].length
         if give_way:
-            budget, absent = cost * (1 + _NOISE * (2 * uniform(random) - 1)), 0
+            budget, absent = cost * 2 * uniform(random), 0
             for other in partners:
                 if give_way and stops[other].route < 0:
                     budget -= _cheapest(space, stops, routes, price, scratch.cuts, other, random)[0]
@@ -178,7 +180,7 @@ def _cheapest(
     """The price, route and preceding stop of a good place for a stop; route -1 if none is seen."""
     best, best_route, best_before = math.inf, -1, -1
     width, heads = space.near.shape[1], _HEADS if len(routes) > 1 else 0
-    blink = below(random, int(1 / _BLINK))
+    blink = below(random, _BLINK)
     place, found = -heads - len(cuts), 0
     while place < width and found < _NEIGHBOURS:
         if place >= 0:
@@ -250,10 +252,9 @@ def _settle(
     for change in changes[:count]:
         # A negative length marks a route as counted.
         if math.copysign(1.0, lengths[change.route]) > 0:
-            rise += priced(price, routes[change.route].length) - priced(
-                price, lengths[change.route]
-            )
-            lengths[change.route] = -lengths[change.route]
+            old, new = lengths[change.route], routes[change.route].length
+            rise += priced(price, new) - priced(price, old)
+            lengths[change.route] = -old
     keep = rise <= slack
     for place in range(0 if keep else count):
         change = changes[count - 1 - place]

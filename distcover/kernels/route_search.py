@@ -27,8 +27,11 @@ _EXCHANGE_HEAT = 0.07
 _TRADE_HEAT = 0.5
 #: The excess that doubles the price of a route's length, as a multiple of the temperature.
 _SOFTNESS = 1.0
+#: The price per unit of length of a route that is well short of the longest.
 _SLOPE = 0.2
+#: Two legs of different routes cross if trading their ends costs less than this.
 _REACH = 2.0
+#: The fewest and most moves in a round, which otherwise has one per stop.
 _ROUND = 300, 4000
 _PAUSE = 0.05
 
@@ -97,7 +100,7 @@ class RouteSearch:
         )
         hot = max(_COLD, _HOT * min(1.0, effort / _AMPLE))
         done, progress = 0, 0.0
-        while done < moves and self.record > 0 and not deadline.expired:
+        while done < moves and 0 < self.record < math.inf and not deadline.expired:
             temperature = self._unit * hot * (_COLD / hot) ** (first + (last - first) * progress)
             count = int(min(self._round, moves - done, moves / 8 + 1))
             self._run_round(temperature, count)

@@ -12,10 +12,13 @@ _BISECTIONS = 24
 _DEPOTS = 300
 
 
-def split_route(space: Distances, order: Ints, tours: int, depots: Ints) -> list[Ints] | None:
+def split_route(
+    space: Distances, order: Ints, tours: int, depots: Ints, rng: np.random.Generator | None = None
+) -> list[Ints] | None:
     """Consecutive pieces of the order, each with a depot if there are any. None if none are found.
 
-    `depots` names each tour's depot by the first one at the same node.
+    `depots` names each tour's depot by the first one at the same node. The first cut is at the
+    longest leg or, given `rng`, at a random one that is likely to be long.
     """
     sites, count = np.unique(depots), len(order)
     if len(sites) > 1 and tours > _DEPOTS:
@@ -24,8 +27,7 @@ def split_route(space: Distances, order: Ints, tours: int, depots: Ints) -> list
     for site in sites.tolist():
         homes = np.minimum(homes, distances(space, order, np.full(count, site)))
     legs = distances(space, order, np.roll(order, -1))
-    # The longest leg is the best one to leave out.
-    turn = -1 - int(legs.argmax())
+    turn = -1 - int((legs if rng is None else legs / (1 - rng.random(count))).argmax())
     order, homes, legs = (frozen(np.roll(values, turn)) for values in (order, homes, legs))
     starts = np.empty(count, np.int64)
     low, high = 0.0, 2.0 * float(legs[np.isfinite(legs)].sum() + max(0.0, homes.max()))
@@ -44,6 +46,31 @@ def split_route(space: Distances, order: Ints, tours: int, depots: Ints) -> list
         if len(sites)
         else pieces
     )
+
+
+def relocate_route(space: Distances, routes: list[Ints], rng: np.random.Generator) -> list[Ints]:
+    """Join two short neighbouring routes without depots, and cut the longest in two.
+
+    Annealing moves only the borders between routes, and cannot send one to another cluster.
+    """
+    owners = np.empty(len(space.near), np.int64)
+    owners[np.concatenate(routes)] = np.repeat(np.arange(len(routes)), list(map(len, routes)))
+    lengths = np.array([distances(space, route, np.roll(route, -1)).sum() for route in routes])
+    longest, own, other = int(lengths.argmax()), owners[:, None], owners[space.near]
+    guessed = lengths * rng.uniform(1.0, 1.3, len(routes))
+    guessed[longest] = np.inf
+    joined = np.where(own == other, np.inf, guessed[own] + guessed[other] + 2 * space.gaps)
+    stop, place = divmod(int(joined.argmin()), joined.shape[1])
+    halves = split_route(space, routes[longest], 2, ints([]), rng)
+    if halves is None or joined[stop, place] == np.inf:
+        return routes
+    ends = stop, space.near[stop, place]
+    loops = [
+        np.roll(routes[owners[end]], -int((routes[owners[end]] == end).argmax())) for end in ends
+    ]
+    changed = longest, *owners[list(ends)]
+    kept = [route for number, route in enumerate(routes) if number not in changed]
+    return [*kept, *halves, np.concatenate(loops)]
 
 
 def _matched(space: Distances, pieces: list[Ints], depots: Ints) -> list[Ints] | None:

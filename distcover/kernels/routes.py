@@ -12,14 +12,18 @@ from distcover.kernels.jit import Function, inline, kernel
 
 Records = NDArray[Any]
 
+
+def record_type(whole: str, real: str = "") -> np.dtype[Any]:
+    """Records with these fields, which read as attributes with or without compilation."""
+    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
 #: `route` is -1 for a stop that is left out, and `leg` is the distance to the stop `after`.
 #: `rank` and `mile` count stops and distance from the route's head, as of the last `survey`.
-STOP = np.dtype(
-    [("after", "i8"), ("before", "i8"), ("route", "i8"), ("rank", "i8"),
-     ("leg", "f8"), ("mile", "f8")], align=True,
-)  # fmt: skip
+STOP = record_type("after before route rank", real="leg mile")
 #: `head` is the route's depot if it has one, else any of its stops, else -1.
-ROUTE = np.dtype([("head", "i8"), ("length", "f8")], align=True)
+ROUTE = record_type("head", real="length")
 
 
 class Distances(NamedTuple):

@@ -13,13 +13,14 @@ from distcover.arrays import Ints
 from distcover.clock import Deadline
 from distcover.context import Context, Outcome
 from distcover.kernels.route_search import RouteSearch, Schedule, improvements, pace
-from distcover.kernels.route_splitting import split_route
+from distcover.kernels.route_splitting import relocate_route, split_route
 from distcover.kernels.routes import MATRIX, Distances
 from distcover.kernels.tour_subsets import best_routes
 from distcover.node_cover.minmax import even_on
 from distcover.node_cover.terrain import Terrain
 from distcover.node_cover.tour_bounds import held_karp_bounds
 from distcover.node_cover.tour_stops import Stops
+from distcover.precision import OPTIMAL_GAP
 from distcover.problems import MinMaxCover
 from distcover.solution import Solution
 
@@ -28,12 +29,17 @@ Routes = list[Ints]
 #: The dynamic program is used while 3^stops * tours is at most this.
 _SUBSET_WORK = 30_000_000
 _START_SHARE, _BOUND_SHARE = 0.4, 0.12
-#: Moves per stop: for the tour that is cut into the first routes, and for the first full cooling.
-_START_MOVES, _RUN_MOVES = 30, 2000
+#: Moves per stop: for the tour that is cut into routes, and for the first cooling.
+_START_MOVES, _RUN_MOVES = 30, 200
+#: Each cooling is this much longer than the last, and the final one at least this many times.
+_GROWTH, _FINAL = 1.15, 5
+#: The shares of the coolings that start from new routes, and with one route moved elsewhere.
+_FRESH, _RELOCATED = 0.35, 0.45
+_BOUND_STEPS = 3000
 #: Workers hand in their routes this often, in seconds.
 _STAGE = 2.0
 #: An instance of at most this many stops has stalled after so many coolings without a gain.
-_SMALL, _STALLED = 100, 4
+_SMALL, _STALLED = 100, 10
 
 
 def minmax_tour(
@@ -46,20 +52,18 @@ def minmax_tour(
     """
     terrain = Terrain(problem)
     even_on(terrain, context)
-    if context.finished:
+    # Setting up the search takes about as long as `even`, and cannot always be cut short.
+    if context.proved or context.deadline.remaining < context.seconds / 2:
         return context.solution()
     stops = Stops(terrain)
     space = stops.distances(context.deadline)
-    if space is not None:
-        run = _Run(context, stops, space, iterations)
-        if (
-            stops.count < 16
-            and 3**stops.count * stops.tours <= _SUBSET_WORK
-            and space.rule == MATRIX
-        ):
-            run.solve_exactly()
-        else:
-            run.search()
+    if space is None:
+        return context.solution()
+    run, subsets = _Run(context, stops, space, iterations), 3 ** min(stops.count, 20)
+    if space.rule == MATRIX and subsets * stops.tours <= _SUBSET_WORK:
+        run.solve_exactly()
+    elif stops.count > 1:
+        run.search()
     return context.solution()
 
 
@@ -83,26 +87,29 @@ class _Run:
             self.context.report(lower_bound=stops.proved(bound))
 
     def search(self) -> None:
-        context, count = self.context, self.stops.count
+        """Cool again and again, for longer each time, and last of all from the best routes."""
+        context, count, iterations = self.context, self.stops.count, self.iterations
         self.start()
-        if self.iterations is not None:
-            self.raise_bound(context.deadline, min(self.iterations // 4 + 1, 3000))
-            self.cool_here(Schedule(self.iterations, repeatable=True))
-            return
-        if context.workers == 1:
+        alone = context.workers == 1 or iterations is not None
+        if iterations is not None:
+            self.raise_bound(context.deadline, min(iterations // 4 + 1, _BOUND_STEPS))
+        elif alone:
             self.raise_bound(context.deadline.share(_BOUND_SHARE))
-        moves, fruitless, first = _RUN_MOVES * count, 0, True
+        moves, spent, fruitless = _RUN_MOVES * count, 0, 0
         while self.seconds > 0 and not context.proved and (count > _SMALL or fruitless < _STALLED):
-            before, last = context.objective, 2 * moves > pace(self.space) * self.seconds
-            schedule = Schedule(None if last else moves)
-            if context.workers == 1:
-                self.cool_here(schedule)
+            left = pace(self.space) * self.seconds if iterations is None else iterations - spent
+            before, final = context.objective, left < (1 + _FINAL) * moves
+            schedule = Schedule(moves, iterations is not None)
+            if final:
+                schedule = Schedule() if iterations is None else Schedule(int(left), True)
+            if alone:
+                self.cool_here(self.best if final else self.varied(), schedule)
             else:
-                self.cool_on_workers(schedule, with_bound=first)
-            fruitless = 0 if context.objective < before * (1 - 1e-9) else fruitless + 1
-            moves, first = moves + moves // 4, False
-            if last:
-                break
+                self.cool_on_workers(final, schedule, with_bound=not spent)
+            if final:
+                return
+            fruitless = 0 if context.objective < before * (1 - OPTIMAL_GAP) else fruitless + 1
+            moves, spent = int(moves * _GROWTH), spent + moves
 
     @property
     def seconds(self) -> float:
@@ -116,22 +123,32 @@ class _Run:
             self.handling = clock.now() - began
 
     def start(self) -> None:
-        """Cut one good tour of all the stops into routes, unless those of `even` are better."""
-        context, space, stops = self.context, self.space, self.stops
-        deadline = context.deadline if self.iterations else context.deadline.share(_START_SHARE)
-        moves = min(_START_MOVES * stops.count, self.iterations or math.inf)
-        search = RouteSearch(space, self.best, context.rng)
-        routes, longest = self.best, search.record
-        order = np.concatenate([route[int(stops.rooted) :] for route in routes])
-        if stops.tours > 1 and stops.terrain.forest.tree_count == 1:
-            single = RouteSearch(space, [order], context.rng)
-            for _ in single.anneal(Schedule(int(moves), bool(self.iterations)), deadline):
+        """Begin with the routes of `even`, or with those of a split tour if they are better."""
+        starts = [self.best, self.split(None) or self.best]
+        records = [RouteSearch(self.space, routes, self.context.rng).record for routes in starts]
+        self.offer(starts[int(np.argmin(records))], min(records))
+
+    def split(self, rng: np.random.Generator | None) -> Routes | None:
+        """Cut one good tour of all the stops into routes of about the same length."""
+        context, stops, repeatable = self.context, self.stops, self.iterations is not None
+        order = np.concatenate([route[int(stops.rooted) :] for route in self.best])
+        if stops.terrain.forest.tree_count == 1:
+            search = RouteSearch(self.space, [order], context.rng)
+            moves = int(min(_START_MOVES * stops.count, self.iterations or math.inf))
+            deadline = context.deadline.share(1.0 if repeatable else _START_SHARE)
+            for _ in search.anneal(Schedule(moves, repeatable), deadline):
                 pass
-            order = single.best()[0]
-        split = split_route(space, order, stops.tours, stops.depots)
-        if split and (length := RouteSearch(space, split, context.rng).record) < longest:
-            routes, longest = split, length
-        self.offer(routes, longest)
+            order = search.best()[0]
+        return split_route(self.space, order, stops.tours, stops.depots, rng)
+
+    def varied(self) -> Routes:
+        """A start for one more cooling: the best routes, a variation on them, or new ones."""
+        rng, draw = self.context.rng, self.context.rng.random()
+        if draw < _FRESH:
+            return self.split(rng) or self.best
+        if draw < _FRESH + _RELOCATED and not self.stops.rooted:
+            return relocate_route(self.space, self.best, rng)
+        return self.best
 
     def raise_bound(self, deadline: Deadline, steps: float = math.inf) -> None:
         best, due = 0.0, clock.now()
@@ -142,21 +159,19 @@ class _Run:
                 due = clock.now() + 0.1
         self.context.report(lower_bound=best)
 
-    def cool_here(self, schedule: Schedule) -> None:
-        if self.context.finished:
-            return
-        search = RouteSearch(self.space, self.best, self.context.rng)
+    def cool_here(self, start: Routes, schedule: Schedule) -> None:
+        search = RouteSearch(self.space, start, self.context.rng)
         for routes in improvements(search, schedule, Deadline(self.seconds)):
             self.offer(routes, search.record)
             if self.context.proved:
                 return
 
-    def cool_on_workers(self, schedule: Schedule, with_bound: bool) -> None:
+    def cool_on_workers(self, final: bool, schedule: Schedule, with_bound: bool) -> None:
         """A search per worker, in stages. The bound takes the place of one in the first stage."""
         context = self.context
         seconds = self.seconds if schedule.moves is None else schedule.moves / pace(self.space)
         stages = math.ceil(seconds / max(_STAGE, 10 * self.handling))
-        chains = [self.best]
+        chains = [self.best if final else self.varied() for _ in range(context.workers)]
         for stage in range(stages):
             if self.seconds <= 0 or context.proved:
                 return

@@ -27,7 +27,9 @@ class Stops:
     def __init__(self, terrain: Terrain) -> None:
         self.terrain, self.graph = terrain, terrain.graph
         self.rooted = terrain.roots is not None
-        roots, shares = np.unique(terrain.roots if self.rooted else ints([]), return_counts=True)
+        roots, shares = np.unique(
+            ints([]) if terrain.roots is None else terrain.roots, return_counts=True
+        )
         visited = local_order(
             terrain.network, np.setdiff1d(terrain.stops, roots, assume_unique=True)
         )

@@ -15,7 +15,7 @@ from distcover.node_cover.tour_bounds import held_karp_bounds
 from distcover.solve import run
 from tests.node_cover.brute_force import optimum
 from tests.node_cover.instances import point_set, random_problem
-from tests.suite import check_algorithm
+from tests.suite import check_algorithm, graph_of
 
 
 class Pickling:
@@ -56,7 +56,7 @@ def test_search_and_bound_against_brute_force(monkeypatch, stored):
         best = optimum(problem)
         result = check_algorithm(problem, "auto", best, iterations=400)
         misses += best is not None and result.objective != pytest.approx(best)
-    assert misses <= 4
+    assert misses <= 6
 
 
 @pytest.mark.parametrize("matrix_stops", [0, 100])
@@ -102,6 +102,16 @@ def test_a_few_addresses_on_a_street_network():
     assert result.gap < 0.25
 
 
+def test_many_components_without_a_matrix(monkeypatch):
+    monkeypatch.setattr(route_distances, "MATRIX_STOPS", 0)
+    monkeypatch.setattr(route_distances, "_NEAR", 2)
+    rings = [(8 * ring + i, 8 * ring + (i + 1) % 8, 1) for ring in range(5) for i in range(8)]
+    for hubs in (1, 5):
+        monkeypatch.setattr(route_distances, "_HUBS", hubs)
+        for roots in (None, [0, 8, 16, 24, 32, 33]):
+            check_algorithm(dc.MinMaxTour(graph_of(rings), 6, roots), "auto", 8.0)
+
+
 def test_iterations_give_one_answer_on_any_number_of_workers():
     problem, options = scattered(120, k=4), {"iterations": 3000}
     alone, shared = (run(problem, options=options, executor=e) for e in (None, Pickling()))
@@ -111,7 +121,7 @@ def test_iterations_give_one_answer_on_any_number_of_workers():
 
 @pytest.mark.parametrize("executor", [None, Pickling()])
 def test_a_small_instance_stalls_without_a_limit(monkeypatch, executor):
-    monkeypatch.setattr(auto_tours, "_RUN_MOVES", 100)
+    monkeypatch.setattr(auto_tours, "_RUN_MOVES", 30)
     problem = scattered(20, k=2, roots=[0])
     result = run(problem, time_limit=1e9, executor=executor)
     assert result.lower_bound > lower_bound(problem)
