@@ -1,5 +1,5 @@
 # A cluster on AWS for Ray's launcher: one small head, and workers that come and go with the load.
-# From a checkout, after `make setup`:
+# From a checkout, after `make setup` and `pip install boto3`:
 #
 #   ray get-auth-token --generate
 #   ray up cluster.yaml
@@ -50,6 +50,8 @@ setup_commands:
   - test -d ~/venv || ~/tools/bin/uv venv --python 3.11 ~/venv
   - ~/tools/bin/uv pip install --python ~/venv -r ~/distcover/pyproject.toml boto3
   - grep -q venv/bin/activate ~/.bashrc || echo 'source ~/venv/bin/activate' >> ~/.bashrc
+
+head_setup_commands: []
 
 head_start_ray_commands:
   - ray stop

@@ -3,7 +3,8 @@
     python -m benchmarks.sweep_overhead [--runs 10000 100000] [--workers N]
 
 The baseline is the same runs in a bare loop. The overhead is core time: the sweep's time on all
-its workers, from its first result to its compacted files, less the baseline's.
+its workers, from its first result to its last, less the baseline's. The same in CPU time counts
+every process of the sweep, and suffers less from other load on the machine.
 """
 
 import argparse
@@ -17,6 +18,9 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+from typing import NamedTuple
+
+import psutil
 
 import distcover as dc
 from distcover.sweep.job import load_job
@@ -35,10 +39,26 @@ finally:
 """
 
 
-class FirstResult(Watcher):
+class Figures(NamedTuple):
+    """Seconds per run between the first result and the last, but for `rest` and `memory`."""
+
+    wall: float
+    driver_cpu: float
+    all_cpu: float
+    #: Planning, starting and stopping Ray, and compacting.
+    rest: float
+    memory: int
+
+
+class Stopwatch(Watcher):
+    def __init__(self) -> None:
+        self.readings: list[tuple[float, float, float]] = []
+
     def advanced(self, tally: Tally) -> None:
-        if tally.finished == 1:
-            self.wall, self.cpu = time.perf_counter(), time.process_time()
+        if tally.finished in (1, tally.wanted):
+            processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+            all_cpu = sum(sum(process.cpu_times()[:2]) for process in processes)
+            self.readings.append((time.perf_counter(), time.process_time(), all_cpu))
 
 
 def write_job(folder: Path, runs: int) -> Path:
@@ -52,35 +72,34 @@ def write_job(folder: Path, runs: int) -> Path:
     return path
 
 
-def baseline() -> float:
-    """Seconds per run."""
+def baseline() -> tuple[float, float]:
+    """Seconds and CPU seconds per run."""
     problems = [dc.MinMaxTree(dc.generate("random", 6, seed), 2) for seed in range(1, GRAPHS + 1)]
     dc.solve(problems[0], algorithm="even")
-    began = time.perf_counter()
+    wall, cpu = time.perf_counter(), time.process_time()
     for problem in problems:
         for seed in range(BASELINE_RUNS // GRAPHS):
             dc.solve(problem, algorithm="even", seed=seed, time_limit=10)
-    return (time.perf_counter() - began) / BASELINE_RUNS
+    return (time.perf_counter() - wall) / BASELINE_RUNS, (time.process_time() - cpu) / BASELINE_RUNS
 
 
-def measured(job: Path, workers: int, batches: bool) -> tuple[float, float, float, float]:
-    """Seconds to the first result; then seconds and driver CPU seconds per run; peak memory."""
+def measured(job: Path, workers: int, batches: bool) -> Figures:
     if not batches:
         from distcover.sweep import scheduler
 
         scheduler.MOST_RUNS_PER_BATCH = 1
-    began, first = time.perf_counter(), FirstResult()
+    began, stopwatch = time.perf_counter(), Stopwatch()
     session = Session(load_job(job), job.with_suffix(""), workers)
-    session.run(first)
-    wall, cpu, runs = time.perf_counter(), time.process_time(), session.tally.finished
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+    session.run(stopwatch)
+    total, runs = time.perf_counter() - began, session.tally.finished
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
     assert session.results.runs(["verified"])["verified"].to_pylist() == [True] * runs
-    return first.wall - began, (wall - first.wall) / runs, (cpu - first.cpu) / runs, peak
+    wall, driver, everyone = (last - first for first, last in zip(*stopwatch.readings, strict=True))
+    return Figures(wall / runs, driver / runs, everyone / runs, total - wall, peak)
 
 
-def in_new_process(job: Path, workers: int, batches: bool) -> tuple[float, float, float, float]:
+def in_new_process(job: Path, workers: int, batches: bool) -> Figures:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(measured, job, workers, batches).result()
 
@@ -97,24 +116,24 @@ def main() -> None:
     parser.add_argument("--runs", type=int, nargs="+", default=[10_000])
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     arguments = parser.parse_args()
-    workers, bare = arguments.workers, baseline()
+    workers, (bare, bare_cpu) = arguments.workers, baseline()
     print(f"A run takes {bare * 1e3:.2f} ms in a bare loop. Workers: {workers}.\n")
     print(
-        "| Runs | Start | Per run | Overhead per run | Driver CPU each | Driver memory | Resume |"
+        "| Runs | Per run | Overhead per run | The same in CPU time | The driver's part "
+        "| Start and end | Driver's memory | Resume, without Ray |\n" + "|---" * 8 + "|"
     )
-    print("|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         for runs in arguments.runs:
             job = write_job(Path(scratch), runs)
-            start, wall, cpu, peak = in_new_process(job, workers, batches=True)
+            wall, driver, cpu, rest, memory = in_new_process(job, workers, batches=True)
+            each = wall, wall * workers - bare, cpu - bare_cpu, driver
             print(
-                f"| {runs:,} | {start:.1f} s | {wall * 1e3:.2f} ms "
-                f"| {(wall * workers - bare) * 1e3:.2f} ms | {cpu * 1e3:.2f} ms "
-                f"| {peak / 1e6:.0f} MB | {resume_seconds(job):.1f} s, without Ray |",
+                f"| {runs:,} | {' | '.join(f'{seconds * 1e3:.2f} ms' for seconds in each)} "
+                f"| {rest:.1f} s | {memory / 1e6:.0f} MB | {resume_seconds(job):.1f} s |",
                 flush=True,
             )
         (single := Path(scratch, "single")).mkdir()
-        cpu = in_new_process(write_job(single, UNBATCHED_RUNS), workers, batches=False)[2]
+        cpu = in_new_process(write_job(single, UNBATCHED_RUNS), workers, batches=False).driver_cpu
     print(f"\nWith one run per task, the driver takes {cpu * 1e3:.2f} ms of CPU per task.")
 
 

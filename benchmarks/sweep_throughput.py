@@ -1,6 +1,6 @@
 """A sweep's throughput on two workers against one, on runs that take a second or more.
 
-    python -m benchmarks.sweep_throughput [--n 150] [--runs 24]
+    python -m benchmarks.sweep_throughput [--n 60] [--runs 24]
 
 Each run is the same fixed work, `nguyen` over all roots of one Delaunay graph. Both sweeps use one
 local Ray whose workers are warm; what starting it costs is printed apart.
@@ -38,15 +38,18 @@ def main() -> None:
     with connected(2, None):
         timed_sweep(20, 4, 2)
         print(f"Starting Ray and warming two workers took {time.perf_counter() - began:.1f} s.\n")
-        print("| Workers | Runs | Median run | Sweep | Runs per second | Against one worker |")
-        print("|---|---|---|---|---|---|")
+        print(
+            "| Workers | Runs | Median run | Sweep | Runs per second | Against one worker | Busy |"
+        )
+        print("|---|---|---|---|---|---|---|")
         alone = None
         for workers in (1, 2):
             seconds, each = timed_sweep(arguments.n, arguments.runs, workers)
             alone = alone or seconds
             print(
                 f"| {workers} | {len(each)} | {median(each):.2f} s | {seconds:.1f} s "
-                f"| {len(each) / seconds:.2f} | {alone / seconds:.2f}x |",
+                f"| {len(each) / seconds:.2f} | {alone / seconds:.2f}x "
+                f"| {sum(each) / (workers * seconds):.0%} |",
                 flush=True,
             )
 

@@ -110,8 +110,6 @@ def _start_local(stack: ExitStack, cores: int) -> None:
         # Ray's switch for "my address is 127.0.0.1", on any system.
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
         "RAY_USAGE_STATS_ENABLED": "0",
-        # Without this, Ray's agents outlive a killed sweep by a minute.
-        "RAY_enable_pipe_based_agent_to_parent_health_check": "1",
         # A token for this session alone keeps other users out and Ray out of ~/.ray.
         "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),

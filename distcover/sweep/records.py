@@ -56,11 +56,11 @@ def perform(
 ) -> Rows:
     began = clock.now()
     try:
+        with clock.paused():
+            attribute = method.name.rpartition(":")[2]
+            algorithm = method.plugin.function(attribute) if method.plugin else method.name
+        limit, options = method.time_limit, method.options
         with watching or nullcontext():
-            with clock.paused():
-                attribute = method.name.rpartition(":")[2]
-                algorithm = method.plugin.function(attribute) if method.plugin else method.name
-            limit, options = method.time_limit, method.options
             result = run(
                 problem, algorithm, time_limit=limit, seed=seed, options=options, executor=executor
             )

@@ -26,6 +26,7 @@ from distcover.sweep.worker import LONGEST_BATCH_SECONDS, Order, run_batch
 _BATCH_SECONDS = 0.25
 MOST_RUNS_PER_BATCH = 250
 _POLL_SECONDS = 0.5
+_FEW_TASKS = 8
 
 
 @dataclass
@@ -116,9 +117,10 @@ class Scheduler:
 
     def _receive(self, timeout: float) -> None:
         tasks = list(self._out)
-        ready, _ = ray.wait(tasks, num_returns=len(tasks), timeout=0)
-        if not ready and timeout:
-            ready, _ = ray.wait(tasks, timeout=timeout)
+        ready, _ = ray.wait(tasks, timeout=timeout)
+        # A wait takes time for every task, so with many it pays to take all that are ready.
+        if ready and len(tasks) > _FEW_TASKS:
+            ready, _ = ray.wait(tasks, num_returns=len(tasks), timeout=0)
         for task in ready:
             self._hear(task)
         for batch in self._out.values():
@@ -128,7 +130,8 @@ class Scheduler:
                     self._again.appendleft(batch.tickets.pop())
 
     def _hear(self, task: Any) -> None:
-        batch = self._out[task]
+        # To the back of the line, so that a busy task does not starve the others.
+        batch = self._out[task] = self._out.pop(task)
         try:
             report = ray.get(next(task))
         except StopIteration:

@@ -25,6 +25,7 @@ from distcover.problems import Problem
 from distcover.sweep.guard import Death, Guard, note_path, read_note
 
 _INLINE_BYTES = 50_000
+_TINY_GRAPH = 200
 _KEPT_OBJECTS = 6
 _AUTOPSY_SECONDS = 20
 
@@ -52,15 +53,18 @@ class Parcel:
 
 @dataclass(frozen=True)
 class SharedGraph:
-    reference: Any
+    #: A reference into the object store, or the bytes of a graph too small to be worth one.
+    content: Any
     key: str = field(default_factory=new_key)
 
     @classmethod
     def of(cls, graph: Graph) -> "SharedGraph":
-        return cls(ray.put(graph))
+        is_tiny = graph.n + len(graph.tails) <= _TINY_GRAPH
+        return cls(pickle.dumps(graph, protocol=5) if is_tiny else ray.put(graph))
 
     def open(self) -> Graph:
-        graph: Graph = _kept(self.key, lambda: ray.get(self.reference))
+        load: Any = pickle.loads if isinstance(self.content, bytes) else ray.get
+        graph: Graph = _kept(self.key, lambda: load(self.content))
         return graph
 
 

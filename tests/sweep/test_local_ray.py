@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -67,6 +68,8 @@ def test_ctrl_c_saves_and_says_how_to_go_on():
 def test_a_folder_in_use_is_refused_until_its_sweep_dies():
     sweep = held_sweep()
     processes = family(sweep.pid)
+    # Ray's two agents idle for a minute after their node has died.
+    agents = [process for process in processes if "Agent" in "".join(process.cmdline()[:1])]
     try:
         with pytest.raises(dc.InputError, match=f"in use by another sweep .process {sweep.pid}"):
             dc.sweep("job.yaml", workers=0)
@@ -74,7 +77,10 @@ def test_a_folder_in_use_is_refused_until_its_sweep_dies():
         sweep.kill()
         sweep.wait()
     assert not dc.open_results("results/t").progress().running
-    wait_until_gone(processes)
+    wait_until_gone(set(processes) - set(agents))
+    for agent in agents:
+        with suppress(psutil.NoSuchProcess):
+            agent.kill()
     sweep.communicate()
     Path("go").touch()
     dc.sweep("job.yaml", workers=0)

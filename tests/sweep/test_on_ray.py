@@ -72,8 +72,8 @@ def test_the_last_run_takes_the_cores_that_fall_idle():
 def test_a_graph_enters_the_object_store_once(monkeypatch):
     stored, put = [], ray.put
     monkeypatch.setattr(ray, "put", lambda value: stored.append(value) or put(value))
-    content = job("fine", "also_fine", seeds=3)
-    content["runs"][0]["k"] = [4, 5]
+    content = job("fine", "also_fine", seeds=3, instances=[{"generate": "random", "n": 100}])
+    content["runs"][0]["k"] = [100, 101]
     assert len(dc.sweep(content).runs()) == 12
     assert [type(value) for value in stored] == [dc.Graph]
 
