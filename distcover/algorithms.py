@@ -96,9 +96,10 @@ _ROWS: tuple[tuple[Any, ...], ...] = (
     ("bounded-tree", "khani", "node_cover.bounded:khani", "2.5", _KHANI),
     (_STRONG, "gorain", "node_cover.strong:gorain", "2l + 2 for l weights", _GORAIN),
     (_STRONG, "half-forest", "node_cover.strong:half_forest", "2l + 1", _REPAIR),
-    ("strong-path", "christofides", "node_cover.strong:christofides", "see docs", _GORAIN),
-    (_WEAK, "gorain", "node_cover.weak:gorain", "see docs", _GORAIN),
-    (_WEAK, "prize-doubling", "node_cover.weak:prize_doubling", "O(log n)", _REPAIR),
+    ("strong-path", "christofides", "node_cover.strong:christofides", "ceil(1.5 (l + 1))",
+     _GORAIN),
+    (_WEAK, "gorain", "node_cover.weak:gorain", "17 (l ln n + 1)", _GORAIN),
+    (_WEAK, "prize-doubling", "node_cover.weak:prize_doubling", "14 + 12 log2 n", _REPAIR),
     ("mixed-bounds", "gorain", "node_cover.mixed:gorain", "3 ceil(rho)", _GORAIN),
     ("mixed-bounds", "half-forest", "node_cover.mixed:half_forest", "2 rho + 1", _REPAIR),
 )

@@ -31,7 +31,8 @@ class Ball(NamedTuple):
 class Explorer:
     def __init__(self, network: Network) -> None:
         room = len(network.adjacency.edge) + network.n
-        self._graph = *map(frozen, network.adjacency), frozen(network.costs)
+        start, neighbour, edge = map(frozen, network.adjacency)
+        self._graph = start, neighbour, edge, frozen(network.costs)
         #: The distances that searches have kept; a later search goes only where it is nearer.
         self.known = np.full(network.n, np.inf)
         self._heap = np.empty(room), np.empty(room, dtype=np.int64)

@@ -124,8 +124,12 @@ def _mixed_bound(limits: Limits, needed: float) -> float:
     lightest = floats(np.append(weights, np.inf)[np.minimum(edge_counts, len(weights))])
     enough = np.flatnonzero(lightest <= room)
     if not len(enough) or needed > len(bounds):
-        raise InfeasibleError(
-            f"the bounds are too few or too small: {len(bounds)} trees within them cannot hold "
-            f"all {limits.n} nodes. Add bounds, or raise them."
-        )
+        raise too_few_bounds(limits.problem)
     return max(needed, float(enough[0] + 1))
+
+
+def too_few_bounds(problem: CountCover) -> InfeasibleError:
+    return InfeasibleError(
+        f"the bounds are too few or too small: no {len(problem.bounds)} trees within them hold "
+        f"all {problem.graph.n} nodes. Add bounds, or raise them."
+    )

@@ -10,13 +10,14 @@ from distcover.node_cover.forest import Forest
 from distcover.node_cover.parts import Edges, Parts, has_all_edges, working_edges
 from distcover.node_cover.walks import Legs, legs_around
 from distcover.precision import BOUND_SLACK, SUM_ERROR
-from distcover.problems import CountCover
+from distcover.problems import CountCover, MixedBounds, WeakCover
 from distcover.solution import Solution
 
 #: The share of a bound that we fill; the rest of the checker's slack is for rounding error.
 FULL = 1 + BOUND_SLACK / 2
 #: Half a bound, with ties inside it.
 HALF = 0.5 * (1 + BOUND_SLACK / 8)
+_ACCEPTED = 1 + 0.999 * BOUND_SLACK
 _GRID = 2.0**-51
 
 
@@ -48,6 +49,17 @@ class Limits:
     def fitting(self, shares: Floats, longest: float = 1 + 2 * BOUND_SLACK) -> Edges:
         """The edges with these shares as their costs, up to the longest that a part can hold."""
         return self.edges.costing(shares)[shares <= longest]
+
+    def fits(self, parts: Parts) -> bool:
+        """Whether the parts keep to the problem's bounds, with sums in extended precision."""
+        totals = np.zeros((len(parts), len(self.kinds)), dtype=np.longdouble)
+        for column, row in zip(totals.T, self.graph.edge_weights(parts.edges.ids), strict=False):
+            np.add.at(column, parts.owners, row.astype(np.longdouble))
+        if isinstance(self.problem, MixedBounds):
+            bounds = np.sort(self.problem.bounds)[::-1][: len(parts)] * _ACCEPTED
+            return len(bounds) == len(parts) and bool((np.sort(totals[:, 0])[::-1] <= bounds).all())
+        met = totals <= self.bounds * _ACCEPTED
+        return bool((met.any(axis=1) if isinstance(self.problem, WeakCover) else met).all())
 
     def legs(self, trees: Parts, kinds: Ints | None = None) -> Legs:
         """The walks around the doubled trees, shortcut and cut to the bounds of these weights."""

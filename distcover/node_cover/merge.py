@@ -37,9 +37,7 @@ class _Components:
         self.light: Flags = self.weights <= (size - short) * _TIE
         #: Each node's tree; nodes outside the forest have the number past the last.
         self.label = np.full(forest.n, len(trees))
-        self.label[trees.nodes] = np.concatenate(
-            (np.arange(len(trees)), trees.owners, trees.owners)
-        )
+        self.label[trees.nodes] = trees.holders
         self.heavy_node: Flags = np.append(~self.light, False)[self.label]
         self.light_node: Flags = np.append(self.light, False)[self.label]
         self._size = size

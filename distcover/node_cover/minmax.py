@@ -41,13 +41,18 @@ def even(
     return even_on(Terrain(problem), context, probes, eps)
 
 
-def even_on(terrain: Terrain, context: Context, probes: int = PROBES, eps: float = EPS) -> Solution:
+def even_on(
+    terrain: Terrain, context: Context,
+    probes: int = PROBES, eps: float = EPS, deadline: Deadline | None = None,
+) -> Solution:  # fmt: skip
+    until = deadline or context.deadline
+
     def prepare() -> Test:
         if terrain.roots is None:
             return partial(_split_test, terrain)
-        return partial(_matching_test, RootMatcher(terrain, context.deadline))
+        return partial(_matching_test, RootMatcher(terrain, until))
 
-    return _search(terrain, context, prepare, 4.0, probes, eps)
+    return _search(terrain, context, until, prepare, 4.0, probes, eps)
 
 
 def khani(
@@ -62,10 +67,12 @@ def khani(
 
 
 def khani_on(
-    terrain: Terrain, context: Context, probes: int = PROBES, eps: float = EPS
-) -> Solution:
-    test = partial(_merge_test, terrain, context.deadline)
-    return _search(terrain, context, lambda: test, 3.0, probes, eps)
+    terrain: Terrain, context: Context,
+    probes: int = PROBES, eps: float = EPS, deadline: Deadline | None = None,
+) -> Solution:  # fmt: skip
+    until = deadline or context.deadline
+    test = partial(_merge_test, terrain, until)
+    return _search(terrain, context, until, lambda: test, 3.0, probes, eps)
 
 
 def _split_test(terrain: Terrain, bound: float) -> tuple[Parts | None, bool]:
@@ -87,7 +94,7 @@ def _merge_test(terrain: Terrain, deadline: Deadline, bound: float) -> tuple[Par
 
 
 def _search(
-    terrain: Terrain, context: Context, prepare: Callable[[], Test],
+    terrain: Terrain, context: Context, deadline: Deadline, prepare: Callable[[], Test],
     factor: float, probes: int, eps: float,
 ) -> Solution:  # fmt: skip
     """Narrow [low, high], where low <= optimum and the best trees weigh <= factor * high."""
@@ -98,13 +105,13 @@ def _search(
     low = math.ceil(low) if terrain.whole else low
     if not tours:
         context.report(best.cover())
-    context.report(lower_bound=minmax_bound(terrain, tours, context.deadline))
+    context.report(lower_bound=minmax_bound(terrain, tours, deadline))
 
     def settled() -> bool:
         close = high <= low * (1 + eps) and (not terrain.whole or heaviest <= factor * low)
-        return high <= low or close or context.deadline.expired
+        return high <= low or close or deadline.expired
 
-    probe = None if settled() else partial(_probe, terrain, prepare(), context.deadline)
+    probe = None if settled() else partial(_probe, terrain, prepare(), deadline)
     while probe and not settled():
         before = best
         bounds = _between(low, high, probes, terrain.whole)

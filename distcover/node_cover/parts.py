@@ -102,13 +102,18 @@ class Parts:
         """Every node held, with repeats."""
         return np.concatenate((self.starts, self.edges.tails, self.edges.heads))
 
+    @property
+    def holders(self) -> Ints:
+        """The part behind each entry of `nodes`."""
+        return np.concatenate((np.arange(len(self)), self.owners, self.owners))
+
     def only(self, kept: Flags) -> "Parts":
         stays = kept[self.owners]
         return Parts(self.starts[kept], (kept.cumsum() - 1)[self.owners[stays]], self.edges[stays])
 
     def apart(self, n: int) -> tuple[Ints, "Parts"]:
         """Give each part its own copies of its nodes: each copy's node, and the parts on copies."""
-        keys = np.concatenate((np.arange(len(self)), self.owners, self.owners)) * n + self.nodes
+        keys = self.holders * n + self.nodes
         copies, numbers = np.unique(keys, return_inverse=True)
         starts, tails, heads = np.split(ints(numbers), [len(self), len(self) + len(self.edges)])
         return copies % n, Parts(starts, self.owners, replace(self.edges, tails=tails, heads=heads))

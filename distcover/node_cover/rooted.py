@@ -107,7 +107,7 @@ class _Holders:
 
     def __init__(self, n: int, pieces: Parts) -> None:
         nodes = pieces.nodes
-        owners = np.concatenate((np.arange(len(pieces)), pieces.owners, pieces.owners))
+        owners = pieces.holders
         self._count, self._one = len(pieces), np.full(n, len(pieces))
         self._one[nodes] = owners
         shared = self._one[nodes] != owners

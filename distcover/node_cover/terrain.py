@@ -74,7 +74,7 @@ class Terrain:
         """On a point set: the least that a walk costs if straight edges between its stops do this.
 
         Rounding to the nearest integer lets a detour be the shorter way. It moves each of the at
-        most 3n edges concerned by 1/2, which is a small share of any edge if no two points are close.
+        most 3n edges concerned by 1/2, a small share of any edge unless two points are close.
         """
         metric = self.graph.metric
         if not metric or metric.rounding != "nearest" or self.graph.weight_names[0] == HOPS:
@@ -114,7 +114,7 @@ class Terrain:
             )
         if self.roots is not None and count > 1:
             trees = self.forest.trees()
-            owners = np.concatenate((np.arange(count), trees.owners, trees.owners))
+            owners = trees.holders
             served = marked(count, owners[marked(self.n, self.roots)[trees.nodes]])
             for node in trees.starts[~served][::-1][:1]:
                 raise InfeasibleError(

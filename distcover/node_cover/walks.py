@@ -1,6 +1,7 @@
 """Walks around doubled trees: closed into tours, or cut into paths within bounds."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -33,12 +34,9 @@ class Legs:
         long = np.flatnonzero((np.diff(self.ends, prepend=0) > 1) & ~self.breaks)
         direct = graph.find_edges(self.stops[long - 1], self.stops[long])
         long, direct = long[direct >= 0], direct[direct >= 0]
-        totals = [
-            np.bincount(legs, row, len(self.ends)) for row in graph.edge_weights(self.steps)[kinds]
-        ]
-        better = (graph.edge_weights(direct)[kinds] <= np.array(totals)[:, long] * (1 + 1e-13)).all(
-            axis=0
-        )
+        weights = graph.edge_weights(self.steps)[kinds]
+        totals = np.array([np.bincount(legs, row, len(self.ends))[long] for row in weights])
+        better = (graph.edge_weights(direct)[kinds] <= totals * (1 + 1e-13)).all(axis=0)
         long, steps = long[better], self.steps.copy()
         kept = ~marked(len(self.ends), long)[legs]
         steps[self.ends[long] - 1], kept[self.ends[long] - 1] = direct[better], True
@@ -46,7 +44,7 @@ class Legs:
         return Legs(self.stops, ends, steps[kept], self.breaks)
 
     def cut(self, graph: Graph, kinds: Ints, limits: Floats) -> "Legs":
-        """Break at each leg that would pass a limit. Walk j has row j of limits, or the last row."""
+        """Break at each leg that would pass a limit. Walk j has row j of those, or the last."""
         cut = np.empty(len(self.ends), dtype=np.int64)
         cut_legs(
             floats(graph.edge_weights(self.steps)[kinds]), frozen(ints(self.ends)), ints(self.breaks),
@@ -97,18 +95,24 @@ def tours_around(trees: Parts, terrain: Terrain) -> list[Piece]:
     for first, last in zip(entries, [*entries[1:], len(nodes)], strict=False):
         stops = nodes[first:last][wanted[first:last]]
         if len(stops):
-            doubled = trees.edges.ids[places[first + 1 : last]]
-            tours.append(_tour(terrain, stops, Piece(int(nodes[first]), doubled)))
+            tours.append(tour_through(terrain, stops))
+            if not terrain.complete:
+                # Rounded distances can make the straight way the longer one.
+                doubled = Piece(int(nodes[first]), trees.edges.ids[places[first + 1 : last]])
+                tours[-1] = min(tours[-1], doubled, key=partial(_length, terrain.graph))
     return tours
 
 
-def _tour(terrain: Terrain, stops: Ints, doubled: Piece) -> Piece:
-    start, graph = int(stops[0]), terrain.graph
+def tour_through(terrain: Terrain, stops: Ints) -> Piece:
+    """The tour by shortest paths; on a large point set, by straight lines."""
+    start = int(stops[0])
     if len(stops) == 1:
         return Piece(start)
     stops = np.append(stops, start)
     if terrain.complete:
         return Piece(start, terrain.edges.ids[terrain.network.walk_through(stops)])
-    straight = Piece(start, graph.find_edges(stops[:-1], stops[1:]))
-    # Rounded distances can make the straight way the longer one.
-    return min(straight, doubled, key=lambda tour: graph.edge_weights(tour.edges)[0].sum())
+    return Piece(start, terrain.graph.find_edges(stops[:-1], stops[1:]))
+
+
+def _length(graph: Graph, tour: Piece) -> float:
+    return float(graph.edge_weights(tour.edges)[0].sum())

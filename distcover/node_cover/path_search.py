@@ -1,0 +1,124 @@
+"""The state of the search on open walks. A walk is a chain of legs, each a short way in the graph."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from distcover.arrays import Floats, Ints, ints
+from distcover.clock import Deadline
+from distcover.graph import Graph
+from distcover.kernels.balls import Explorer
+from distcover.kernels.loads import Rows
+from distcover.kernels.paths import Network
+from distcover.kernels.primitives import RandomState
+from distcover.kernels.rechain import BACK, LEG, ON, PATH, PLACE, rechain
+from distcover.node_cover.forest_search import ForestSearch
+from distcover.node_cover.parts import Edges, Parts
+from distcover.node_cover.walks import Legs
+
+_NEAREST = 12
+
+
+@dataclass(frozen=True)
+class Ways:
+    """Way i leads from `tails[i]` to `heads[i]` over the next `sizes[i]` edges of `steps`."""
+
+    tails: Ints
+    heads: Ints
+    sizes: Ints
+    steps: Ints
+
+    @classmethod
+    def joined(cls, lists: list["Ways"]) -> "Ways":
+        columns = zip(*((w.tails, w.heads, w.sizes, w.steps) for w in lists), strict=True)
+        return cls(*map(np.concatenate, columns))
+
+    @classmethod
+    def along(cls, legs: Legs) -> "Ways":
+        walked = np.flatnonzero(~legs.breaks)
+        sizes, steps = np.diff(legs.ends, prepend=0), legs.steps[~legs.breaks[legs.leg_of_step]]
+        return cls(legs.stops[walked - 1], legs.stops[walked], sizes[walked], steps)
+
+    @classmethod
+    def nearby(cls, n: int, edges: Edges, deadline: Deadline) -> "Ways":
+        """The edges, and shortest paths to each node's nearest nodes for as long as time lasts."""
+        explorer = Explorer(Network(n, edges.tails, edges.heads, edges.costs))
+        found = [cls(edges.tails, edges.heads, np.ones(len(edges), dtype=np.int64), edges.ids)]
+        for node in range(n):
+            if deadline.expired:
+                break
+            ball = explorer.ball(ints([node]), 1.0, _NEAREST + 1)
+            far = np.flatnonzero(ball.previous > 0)
+            rows, whose = ball.path_rows(far)
+            sizes, steps = np.bincount(whose, minlength=len(far)), edges.ids[ball.edges[rows]]
+            found.append(cls(ball.nodes[far], np.full(len(far), node), sizes, steps))
+        return cls.joined(found)
+
+    def totals(self, graph: Graph, kinds: Ints) -> Floats:
+        way = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        rows = graph.edge_weights(self.steps)[kinds]
+        return np.array([np.bincount(way, row, len(self.sizes)) for row in rows])
+
+    def steps_of(self, ways: Ints, backwards: Ints) -> Ints:
+        sizes, firsts = self.sizes[ways], (self.sizes.cumsum() - self.sizes)[ways]
+        offsets = np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
+        origins = np.repeat(firsts + backwards * (sizes - 1), sizes)
+        return self.steps[origins + np.repeat(1 - 2 * backwards, sizes) * offsets]
+
+
+class PathSearch(ForestSearch):
+    """Its edges are the `chosen` ways, and its parts hold each node once, with edges in order."""
+
+    def __init__(self, graph: Graph, ways: Ways, chosen: Ints, costs: Floats, weak: bool) -> None:
+        edges = Edges(chosen, ways.tails[chosen], ways.heads[chosen], costs[0, chosen])
+        super().__init__(graph.n, edges, costs[:, chosen], False, weak)
+        self._source, self._ways = graph, ways
+
+    @property
+    def sweep(self) -> int:
+        return 8 * self.n
+
+    def run(self, random: RandomState, moves: int) -> int:
+        return rechain(
+            *self._graph(), self._links, self._walked, self._ends, self._plan, self._buffer,
+            self.table, self.slots, self.counts, self.knobs, random, moves,
+        )  # fmt: skip
+
+    def snapshot(self) -> Rows:
+        return self._links.copy()
+
+    def parts(self, snapshot: Rows) -> Parts:
+        order = np.lexsort((snapshot[:, PLACE], snapshot[:, PATH]))
+        legs = ints(snapshot[order, LEG])
+        return Parts(
+            order[legs < 0], (legs < 0).cumsum()[legs >= 0] - 1, self.edges[legs[legs >= 0]]
+        )
+
+    def in_graph(self, parts: Parts) -> Parts:
+        backwards = ints(self._reached(parts) == parts.edges.tails)
+        steps = Edges.of(self._source, self._ways.steps_of(parts.edges.ids, backwards))
+        return Parts(
+            parts.starts, np.repeat(parts.owners, self._ways.sizes[parts.edges.ids]), steps
+        )
+
+    def _reached(self, parts: Parts) -> Ints:
+        """The node at which each leg arrives."""
+        crossed = np.append(0, np.bitwise_xor.accumulate(parts.edges.tails ^ parts.edges.heads))
+        before = crossed[np.searchsorted(parts.owners, parts.owners)]
+        return ints(parts.starts[parts.owners] ^ before ^ crossed[1:])
+
+    def _place(self, parts: Parts) -> Floats:
+        reached, legs = self._reached(parts), np.searchsorted(self.edges.ids, parts.edges.ids)
+        left = reached ^ parts.edges.tails ^ parts.edges.heads
+        self._links = links = np.full((self.n, LEG + 1), -1, dtype=np.int32)
+        links[reached, BACK], links[left, ON], links[reached, LEG] = left, reached, legs
+        links[reached, PLACE], links[parts.nodes, PATH] = np.arange(len(legs)), parts.holders
+        walked = np.vstack((np.zeros(self._costs.shape[1]), self._costs[legs].cumsum(axis=0)))
+        self._walked = np.zeros((self.n, self._costs.shape[1]))
+        self._walked[reached] = walked[1:] - walked[np.searchsorted(parts.owners, parts.owners)]
+        self._ends = np.zeros((len(self.slots), 2), dtype=np.int64)
+        for way in (BACK, ON):
+            ends = np.flatnonzero(links[:, way] < 0)
+            self._ends[links[ends, PATH], way] = ends
+        self._plan, self._buffer = np.zeros((8, 3), np.int64), np.zeros((self.n, 3), np.int64)
+        return self._walked[self._ends[: len(parts), ON]]

@@ -1,0 +1,173 @@
+"""When parts are small, list every set that one can hold, and treat the problem as set cover."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from distcover.arrays import Floats, Ints, floats, ints
+from distcover.clock import Deadline
+from distcover.kernels.highs import Model
+from distcover.kernels.subtrees import holdable_sets
+from distcover.node_cover.parts import Edges, Parts
+
+_ROUNDS, _STEPS = 60, 150
+#: How much longer the primal steps are than the dual ones.
+_BALANCE = 3.0
+#: The sets per node that may enter the working list in a round.
+_ENTERING = 3
+_MOST_BRANCHED = 4000
+
+
+@dataclass(frozen=True)
+class Kind:
+    """At most `count` parts, each a tree of these edges within the budget, and at the root if any."""
+
+    edges: Edges
+    budget: float
+    count: int
+    root: int | None = None
+
+
+class SetCover:
+    """The fewest listed sets that hold every node, with no more of a kind than its count."""
+
+    def __init__(self, n: int, kinds: Sequence[Kind], lists: list[csr_array]) -> None:
+        self.n, self.kinds = n, kinds
+        self._sets = lists[0] if len(lists) == 1 else csr_array(vstack(lists, format="csr"))
+        self._kind = np.repeat(np.arange(len(kinds)), [rows.shape[0] for rows in lists])
+        #: The rows of the program are the nodes, then the kinds with their signs turned.
+        self._needs = np.append(np.ones(n), [-kind.count for kind in kinds])
+        self._duals = np.zeros(len(self._needs))
+        #: Prizes are summed in single precision.
+        self._error = (int(np.diff(self._sets.indptr).max()) + 2) * 2.0**-23
+        self.bound = 0.0
+
+    @classmethod
+    def listed(
+        cls, n: int, kinds: Sequence[Kind], work: float, deadline: Deadline
+    ) -> "SetCover | None":
+        """None if the sets are too many for the work, which counts looks at an edge."""
+        lists = []
+        for kind in kinds:
+            edges = kind.edges[kind.edges.costs <= kind.budget]
+            graph = n, edges.tails, edges.heads, edges.costs
+            rows = holdable_sets(*graph, kind.budget, kind.root, work / len(kinds), deadline)
+            if rows is None:
+                return None
+            lists.append(rows)
+        return cls(n, kinds, lists)
+
+    def relax(self, enough: float, deadline: Deadline) -> float:
+        """Raise `bound` towards the linear program's value, or until it passes `enough`.
+
+        Chambolle and Pock's first-order method runs on a working list, which pricing renews.
+        """
+        if not np.bincount(self._sets.indices, minlength=self.n).all():
+            self.bound = math.inf
+            return self.bound
+        duals = np.append(np.full(self.n, min(1.0, enough / self.n)), np.zeros(len(self.kinds)))
+        working, usage = ints([]), floats([])
+        for _ in range(_ROUNDS):
+            ratios = self._ratios(duals)
+            self._certify(duals, ratios)
+            if self.bound > enough or deadline.expired:
+                break
+            value = usage.sum() * ratios.max()
+            if (
+                len(usage)
+                and value / 1.05 < self.bound <= value * 1.001 < math.ceil(self.bound) * 1.002
+            ):
+                break
+            stays = (usage > 0) | (ratios[working] > 0.97)
+            working, usage = working[stays], usage[stays]
+            ratios[working] = 0.0
+            entering = self._best_per_node(ratios, _ENTERING)
+            working, usage = np.append(working, entering), np.append(usage, np.zeros(len(entering)))
+            usage, duals = _first_order(self._columns(working), self._needs, usage, duals)
+        return self.bound
+
+    def branch(self, most: int, deadline: Deadline, nodes: int) -> tuple[Parts | None, float]:
+        """A cover of at most `most` parts if HiGHS finds one, and a bound. Call `relax` first."""
+        costs = 1 + self._duals[self.n :][self._kind] - self._prizes(self._duals)
+        # No cover of `most` sets has one whose reduced cost exceeds the gap.
+        chosen = np.flatnonzero(costs <= most - self.bound + self._error * (2 + self._duals.max()))
+        if not len(chosen) or len(chosen) > _MOST_BRANCHED or deadline.expired:
+            return None, self.bound if len(chosen) else most + 1
+        model = Model(mip_max_nodes=nodes)
+        model.add_columns(np.ones(len(chosen)), 0.0, 1.0)
+        model.add_rows(self._columns(chosen).T, self._needs)
+        model.add_rows(np.ones((1, len(chosen))), 0.0, most)
+        model.set_integer(np.arange(len(chosen)))
+        answer = model.solve_mip(deadline)
+        bound = most + 1 if answer.status == "infeasible" else min(most + 1, answer.bound - 1e-4)
+        cover = None if answer.values is None else self._trees(chosen[answer.values > 0.5])
+        return cover, max(self.bound, bound)
+
+    def _columns(self, sets: Ints) -> csr_array:
+        rows = self._sets[sets]
+        ends = rows.indptr[1:]
+        entries = np.insert(floats(rows.data), ends, -1.0)
+        places = np.insert(rows.indices, ends, self.n + self._kind[sets])
+        offsets = rows.indptr + np.arange(len(sets) + 1)
+        return csr_array((entries, places, offsets), shape=(len(sets), len(self._needs)))
+
+    def _prizes(self, duals: Floats) -> Floats:
+        return floats(self._sets @ duals[: self.n].astype(np.float32))
+
+    def _ratios(self, duals: Floats) -> Floats:
+        """Each set's prize over its price; the duals are feasible when none exceeds 1."""
+        return self._prizes(duals) / (1 + duals[self.n :])[self._kind]
+
+    def _certify(self, duals: Floats, ratios: Floats) -> None:
+        """Dividing each node's prize by the worst ratio of a set that holds it makes them feasible."""
+        over = np.flatnonzero(ratios > 1)
+        rows, worst = self._sets[over], np.ones(len(duals))
+        np.maximum.at(worst, rows.indices, np.repeat(ratios[over], np.diff(rows.indptr)))
+        feasible = duals / worst
+        feasible[: self.n] *= 1 - self._error
+        if (value := float(self._needs @ feasible)) > self.bound:
+            self.bound, self._duals = value, feasible
+
+    def _best_per_node(self, ratios: Floats, count: int) -> Ints:
+        """Sets of high ratio, spread over the graph: the best few among those ending at each node."""
+        good = np.flatnonzero(ratios > min(0.98, 0.5 * ratios.max()))
+        last, chosen = self._sets.indices[self._sets.indptr[good + 1] - 1], []
+        values = ratios[good]
+        for _ in range(count):
+            best, pick = np.zeros(self.n), np.full(self.n, -1)
+            np.maximum.at(best, last, values)
+            tops = np.flatnonzero((values == best[last]) & (values > 0))
+            pick[last[tops]] = tops
+            values[pick[pick >= 0]] = 0.0
+            chosen.append(good[pick[pick >= 0]])
+        return np.concatenate(chosen)
+
+    def _trees(self, sets: Ints) -> Parts:
+        found = []
+        for number, kind in enumerate(self.kinds):
+            rows, edges = self._sets[sets[self._kind[sets] == number]], kind.edges
+            owners, inside = rows[:, edges.tails].multiply(rows[:, edges.heads]).nonzero()
+            starts = ints(rows.indices[rows.indptr[:-1]])
+            starts = starts if kind.root is None else np.full(len(starts), kind.root)
+            found.append(Parts(starts, ints(owners), edges[ints(inside)]))
+        return Parts.joined(found).as_trees(self.n)
+
+
+def _first_order(
+    columns: csr_array, needs: Floats, usage: Floats, duals: Floats
+) -> tuple[Floats, Floats]:
+    """Steps towards the saddle point of the covering program, with diagonal step sizes."""
+    rows = csr_array(columns.T)
+    column_step = _BALANCE / np.diff(columns.indptr)
+    row_step = 1 / (_BALANCE * np.maximum(np.diff(rows.indptr), 1))
+    mean_usage, mean_duals = np.zeros(len(usage)), np.zeros(len(duals))
+    for _ in range(_STEPS):
+        moved = np.maximum(usage + column_step * (columns @ duals - 1), 0.0)
+        duals = np.maximum(duals + row_step * (needs - rows @ (2 * moved - usage)), 0.0)
+        usage = moved
+        mean_usage += usage
+        mean_duals += duals
+    return mean_usage / _STEPS, mean_duals / _STEPS
