@@ -1,4 +1,4 @@
-"""Goemans and Williamson's growth for prize-collecting trees, and the best subtree of its result."""
+"""Goemans and Williamson's growth for prize-collecting trees, and its best subtree."""
 
 import numpy as np
 

@@ -40,7 +40,7 @@ def branch_lighter(terrain: Terrain, context: Context, deadline: Deadline, branc
     stops = _few_stops(problem)
     edges = _closure(terrain, stops) if stops is not None else _proper_edges(problem)
     nodes = ints(np.arange(terrain.n)) if stops is None else stops
-    local = Edges(edges.ids, *np.searchsorted(nodes, (edges.tails, edges.heads)), edges.costs)
+    local = _renumbered(edges, np.searchsorted(nodes, np.arange(terrain.n)))
     # Straight lines between a large point set's terminals may not be the shortest ways.
     inexact = stops is not None and not terrain.complete
     while not context.proved and not deadline.expired:
@@ -59,12 +59,7 @@ def branch_lighter(terrain: Terrain, context: Context, deadline: Deadline, branc
             context.report(lower_bound=terrain.proved(bound / terrain.scale) if inexact else bound)
             if parts is None:
                 return
-            edges = parts.edges
-            parts = Parts(
-                nodes[parts.starts],
-                parts.owners,
-                Edges(edges.ids, nodes[edges.tails], nodes[edges.heads], edges.costs),
-            )
+            parts = Parts(nodes[parts.starts], parts.owners, _renumbered(parts.edges, nodes))
             context.report(parts.cover() if stops is None else _walked(parts, terrain))
             if context.objective < before:
                 break
@@ -79,7 +74,7 @@ def branch_fewer(limits: Limits, context: Context, deadline: Deadline, branching
     edges = _proper_edges(problem)
     weights = limits.graph.edge_weights(edges.ids)[limits.kinds]
     met = weights <= limits.bounds[:, None] * FULL**4
-    usable = met.any(axis=0) if isinstance(problem, WeakCover) else met.all(axis=0)
+    usable = np.flatnonzero(met.any(axis=0) if isinstance(problem, WeakCover) else met.all(axis=0))
     slots = list(_bound_slots(limits, weights[:, usable], most))
     stops = ints(np.arange(limits.n))
     model = SlotModel(limits.n, edges[usable], problem.shape, slots, stops, True, most, branchings)
@@ -92,6 +87,10 @@ def branch_fewer(limits: Limits, context: Context, deadline: Deadline, branching
         elif parts is not None and model.forbid_overfull(1 + BOUND_SLACK):
             continue
         return
+
+
+def _renumbered(edges: Edges, numbers: Ints) -> Edges:
+    return Edges(edges.ids, numbers[edges.tails], numbers[edges.heads], edges.costs)
 
 
 def _few_stops(problem: MinMaxCover) -> Ints | None:

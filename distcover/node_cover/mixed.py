@@ -1,4 +1,4 @@
-"""The published algorithms for trees that each use up a bound; rho is the largest over the least."""
+"""The published algorithms for trees that each use up a bound; rho is largest over least."""
 
 import math
 

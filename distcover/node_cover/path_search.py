@@ -1,4 +1,4 @@
-"""The state of the search on open walks. A walk is a chain of legs, each a short way in the graph."""
+"""The state of the search on open walks. A walk is a chain of short ways through the graph."""
 
 from dataclasses import dataclass
 
@@ -63,7 +63,7 @@ class Ways:
         sizes, firsts = self.sizes[ways], (self.sizes.cumsum() - self.sizes)[ways]
         offsets = np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
         origins = np.repeat(firsts + backwards * (sizes - 1), sizes)
-        return self.steps[origins + np.repeat(1 - 2 * backwards, sizes) * offsets]
+        return ints(self.steps[origins + np.repeat(1 - 2 * backwards, sizes) * offsets])
 
 
 class PathSearch(ForestSearch):

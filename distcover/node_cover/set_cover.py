@@ -23,7 +23,7 @@ _MOST_BRANCHED = 4000
 
 @dataclass(frozen=True)
 class Kind:
-    """At most `count` parts, each a tree of these edges within the budget, and at the root if any."""
+    """At most `count` parts, each a tree of these edges within the budget, at the root if any."""
 
     edges: Edges
     budget: float
@@ -122,7 +122,7 @@ class SetCover:
         return self._prizes(duals) / (1 + duals[self.n :])[self._kind]
 
     def _certify(self, duals: Floats, ratios: Floats) -> None:
-        """Dividing each node's prize by the worst ratio of a set that holds it makes them feasible."""
+        """The prizes are feasible once each is divided by the worst ratio of a set with it."""
         over = np.flatnonzero(ratios > 1)
         rows, worst = self._sets[over], np.ones(len(duals))
         np.maximum.at(worst, rows.indices, np.repeat(ratios[over], np.diff(rows.indptr)))
@@ -132,7 +132,7 @@ class SetCover:
             self.bound, self._duals = value, feasible
 
     def _best_per_node(self, ratios: Floats, count: int) -> Ints:
-        """Sets of high ratio, spread over the graph: the best few among those ending at each node."""
+        """Sets of high ratio, spread over the graph: the best few of those ending at each node."""
         good = np.flatnonzero(ratios > min(0.98, 0.5 * ratios.max()))
         last, chosen = self._sets.indices[self._sets.indptr[good + 1] - 1], []
         values = ratios[good]

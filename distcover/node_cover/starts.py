@@ -68,7 +68,7 @@ def lightest_annealer(terrain: Terrain, context: Context) -> tuple[Lightest, flo
     best, lightest = Parts.of(terrain.graph, context.cover), terrain.lightest
     covers = [best, _even_pieces(terrain, context.deadline.share(0.25)) or best]
     if terrain.roots is not None:
-        covers = [_with_idle_roots(parts, terrain) for parts in (*covers, lightest)]
+        covers = [_with_idle_roots(parts, terrain) for parts in covers]
     edges = terrain.edges[terrain.edges.costs <= context.objective / terrain.scale]
     ids = edges.ids[promising(terrain.n, edges, edges.costs[None])]
     edges = Edges.of(
@@ -77,7 +77,7 @@ def lightest_annealer(terrain: Terrain, context: Context) -> tuple[Lightest, flo
     typical = _typical(lightest.edges.costs)
     costs = terrain.scaled(edges.costs)[None] / typical
     search = ForestSearch(terrain.n, edges, costs, terrain.roots is not None, weak=False)
-    annealer = Lightest(search, covers, terrain.k, terrain.whole / typical)
+    annealer = Lightest(search, covers[0], covers[1], terrain.k, terrain.whole / typical)
     return annealer, typical * terrain.scale
 
 

@@ -44,7 +44,7 @@ class Legs:
         return Legs(self.stops, ends, steps[kept], self.breaks)
 
     def cut(self, graph: Graph, kinds: Ints, limits: Floats) -> "Legs":
-        """Break at each leg that would pass a limit. Walk j has row j of those, or the last."""
+        """Break at each leg that would pass a limit. Walk j has row j, or the last row."""
         cut = np.empty(len(self.ends), dtype=np.int64)
         cut_legs(
             floats(graph.edge_weights(self.steps)[kinds]), frozen(ints(self.ends)), ints(self.breaks),

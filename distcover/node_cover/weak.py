@@ -144,7 +144,8 @@ def _k_mst(
 def _cheapest_stretch(layer: Layer, tree: Edges, wanted: Flags, count: int) -> Edges:
     """The cheapest stretch of the closed walk around the tree that meets `count` wanted nodes."""
     whole = Parts(ints([layer.hub]), np.zeros(len(tree), dtype=np.int64), tree)
-    nodes, places, new = (np.tile(row[1:], 2) for row in around(whole, layer.hub + 1))
+    nodes, places, new = around(whole, layer.hub + 1)
+    nodes, places, new = np.tile(nodes[1:], 2), np.tile(places[1:], 2), np.tile(new[1:], 2)
     meetings: Ints = np.flatnonzero(new & np.append(wanted, False)[nodes])
     walked = tree.costs[places].cumsum()[meetings]
     first = int((walked[count - 1 :] - walked[: len(walked) - count + 1]).argmin())

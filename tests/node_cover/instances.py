@@ -1,5 +1,7 @@
 """Seeded small node-cover problems of every kind."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import distcover as dc
@@ -17,14 +19,23 @@ def point_set(rng, n, weights=1, size=4.0):
     return dc.Graph(list(range(n)), metric=metric, weight_names=("weight", "hops")[:weights])
 
 
-def random_problem(name, seed):
+def random_problem(name, seed, points=0.1):
     rng = np.random.default_rng([seed, len(name)])
     weights = int(rng.integers(1, 4)) if PROBLEMS[name].many_weights else 1
-    if rng.random() < 0.1:
+    if rng.random() < points:
         graph = point_set(rng, int(rng.integers(1, 7)), min(weights, 2))
     else:
         graph = random_graph(rng, weights=weights)
     return PROBLEMS[name](graph, **_parameters(name, graph, rng))
+
+
+def rescaled(problem, scale):
+    parameters = {
+        key: (np.array(value) * scale).tolist() if key.startswith("bound") else value
+        for key, value in problem.parameters.items()
+    }
+    graph = replace(problem.graph, weights=problem.graph.weights * scale)
+    return type(problem)(graph, **parameters)
 
 
 def _parameters(name, graph, rng):
