@@ -69,24 +69,23 @@ class SetCover:
             self.bound = math.inf
             return self.bound
         duals = np.append(np.full(self.n, min(1.0, enough / self.n)), np.zeros(len(self.kinds)))
-        working, usage = ints([]), floats([])
+        working, usage, value = ints([]), floats([]), math.inf
         for _ in range(_ROUNDS):
             ratios = self._ratios(duals)
             self._certify(duals, ratios)
             if self.bound > enough or deadline.expired:
                 break
-            value = usage.sum() * ratios.max()
-            if (
-                len(usage)
-                and value / 1.05 < self.bound <= value * 1.001 < math.ceil(self.bound) * 1.002
-            ):
+            if value <= max(math.ceil(self.bound), 1.002 * self.bound):
                 break
             stays = (usage > 0) | (ratios[working] > 0.97)
             working, usage = working[stays], usage[stays]
             ratios[working] = 0.0
             entering = self._best_per_node(ratios, _ENTERING)
             working, usage = np.append(working, entering), np.append(usage, np.zeros(len(entering)))
-            usage, duals = _first_order(self._columns(working), self._needs, usage, duals)
+            columns = self._columns(working)
+            usage, duals = _first_order(columns, self._needs, usage, duals)
+            # With single nodes for what is still short, the program costs about this much.
+            value = usage.sum() + np.maximum(self._needs - usage @ columns, 0.0).sum()
         return self.bound
 
     def branch(self, most: int, deadline: Deadline, nodes: int) -> tuple[Parts | None, float]:

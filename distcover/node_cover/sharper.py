@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from distcover.arrays import Flags, Floats, distinct, floats, ints
+from distcover.arrays import Flags, Floats, Ints, distinct, floats, ints, marked
 from distcover.clock import Deadline
 from distcover.graph import Graph
 from distcover.kernels.balls import Explorer
@@ -167,23 +167,41 @@ def _region_bound(terrain: Terrain, effort: Effort) -> float:
     """
     assert terrain.roots is not None
     explorer, sites = Explorer(terrain.network), distinct(terrain.roots)
-    remote = explorer.ball(sites).nodes[::-1]
-    best, work, deadline = 0.0, effort.work / 400, effort.deadline.share(0.2)
-    spread = Explorer(terrain.network)
-    spread.ball(sites, keep=True)
-    orders = [remote]
-    for order in orders:
-        for size in distinct(ints(np.ceil(_REGION_SIZES * len(order)))).tolist():
-            if (work := work - len(terrain.edges)) < 0 or deadline.expired:
-                return best
-            region = np.zeros(terrain.n, dtype=np.bool_)
-            region[order[:size]], region[sites] = True, False
-            best = max(best, _serving(terrain, region, explorer))
-        if len(orders) <= 2 * _PROBES:
-            centre, site = ints([spread.known.argmax()]), sites[len(orders) // 2 % len(sites), None]
-            spread.ball(centre, keep=True)
-            orders += [explorer.ball(centre).nodes, explorer.ball(site).nodes[::-1]]
+    work, deadline = effort.work / 400, effort.deadline.share(0.2)
+
+    def bound(order: Ints, size: int) -> float:
+        nonlocal work
+        if (work := work - len(terrain.edges)) < 0 or deadline.expired:
+            return 0.0
+        region = marked(terrain.n, order[: max(0, size)]) & ~marked(terrain.n, sites)
+        return _serving(terrain, region, explorer)
+
+    best = 0.0
+    for order in _orders(terrain, sites, explorer):
+        sizes = distinct(ints(np.ceil(_REGION_SIZES * len(order)))).tolist()
+        value, size = max((bound(order, size), size) for size in sizes)
+        step = len(order) // 16 + 1 if value > best else 0
+        while step:
+            value, size = max(
+                (value, size), *((bound(order, s), s) for s in (size - step, size + step))
+            )
+            step //= 2
+        best = max(best, value)
+        if work < 0 or deadline.expired:
+            break
     return best
+
+
+def _orders(terrain: Terrain, sites: Ints, explorer: Explorer) -> Iterator[Ints]:
+    """The nodes: farthest from all roots first, nearest a remote node, farthest from one root."""
+    spread = Explorer(terrain.network)
+    yield spread.ball(sites, keep=True).nodes[::-1]
+    for turn in range(_PROBES):
+        remote = ints([spread.known.argmax()])
+        spread.ball(remote, keep=True)
+        yield explorer.ball(remote).nodes
+        if turn < len(sites) > 1:
+            yield explorer.ball(sites[turn : turn + 1]).nodes[::-1]
 
 
 def _serving(terrain: Terrain, region: Flags, explorer: Explorer) -> float:

@@ -90,7 +90,7 @@ class Terrain:
 
     @cached_property
     def _shortest_edge(self) -> float:
-        return float(working_edges(self.graph).costs.min())
+        return float(working_edges(self.graph).costs.min(initial=_EXACT_SUMS))
 
     def _spanning_links(self) -> Edges:
         """Between terminals, a link is a shortest path: a tour can skip every other node."""

@@ -47,8 +47,8 @@ class Legs:
         """Break at each leg that would pass a limit. Walk j has row j, or the last row."""
         cut = np.empty(len(self.ends), dtype=np.int64)
         cut_legs(
-            floats(graph.edge_weights(self.steps)[kinds]), frozen(ints(self.ends)), ints(self.breaks),
-            frozen(floats(limits)), np.zeros((2, len(kinds))), cut,
+            floats(graph.edge_weights(self.steps)[kinds]), frozen(ints(self.ends)),
+            ints(self.breaks), frozen(floats(limits)), np.zeros((2, len(kinds))), cut,
         )  # fmt: skip
         return Legs(self.stops, self.ends, self.steps, cut > 0)
 
