@@ -17,7 +17,7 @@ from distcover.kernels.routes import Distances
 #: The most stops whose distances are all stored.
 MATRIX_STOPS = 3200
 
-_NEAR = 24
+_NEAR, _DIRECTIONS = 24, 5
 _CACHED_STOPS = 500
 #: The work of a matrix of shortest paths, in edges scanned, that takes a few seconds.
 _MATRIX_WORK = 500_000_000
@@ -93,11 +93,27 @@ def from_matrix(matrix: Floats, count: int) -> Distances:
         rows = np.arange(first, min(count, first + 256))
         block = matrix[rows, :count]
         block[rows - first, rows] = -1.0
-        found = np.argpartition(block, width, axis=1)[:, : width + 1]
+        found = np.argpartition(_favouring_bridges(block, matrix), width, axis=1)[:, : width + 1]
         order = np.lexsort((found, np.take_along_axis(block, found, 1)))
         near[rows] = np.take_along_axis(found, order[:, 1:], 1)
         gaps[rows] = np.take_along_axis(block, near[rows], 1)
     return _packed(routes.MATRIX, near, gaps, matrix, len(matrix))
+
+
+def _favouring_bridges(block: Floats, matrix: Floats) -> Floats:
+    """These rows of distances, with zeros at the nearest stop in each direction.
+
+    A stop's nearest others all lie in its own cluster, but good tours differ in how they leave it.
+    A direction holds the stops that are closer to its nearest one than to the row's stop.
+    """
+    rows, favoured = np.arange(len(block)), block.copy()
+    unseen = np.where(block > 0, block, np.inf)
+    for _ in range(_DIRECTIONS):
+        nearest = unseen.argmin(axis=1)
+        some = np.isfinite(unseen[rows, nearest])
+        favoured[rows[some], nearest[some]] = 0.0
+        np.putmask(unseen, matrix[nearest, : block.shape[1]] < block, np.inf)
+    return favoured
 
 
 def shortest_paths(network: Network, places: Ints, deadline: Deadline) -> Floats | None:

@@ -21,12 +21,14 @@ from distcover.kernels.routes import (
     survey,
 )
 
-#: How many of its nearest stops a stop may be joined to.
+#: How many of its nearest stops a stop may be joined to in a trade.
 _BREADTH = 8
 #: How many recent crossings of the same two routes a new one is paired with.
 REMEMBERED = 6
 #: Moves stop once they have walked over this many stops, which keeps a call short.
 _WORK = 3_000_000
+#: How far round a loop the second half of a double bridge is looked for.
+_LOOP = 100
 #: The neighbours of a stop at which crossings are looked for.
 _TRIES = 4
 
@@ -36,7 +38,7 @@ def reorder(
     space: Distances, stops: Records, routes: Records, temperature: float, first: int, moves: int,
     random: RandomState,
 ) -> None:  # fmt: skip
-    """Anneal each route by 2-opt and 3-opt moves, of which Or-opt moves are a kind."""
+    """Anneal each route by 2-opt, 3-opt (which includes Or-opt) and double-bridge moves."""
     for route in range(len(routes)):
         survey(stops, routes, route)
     work = 0
@@ -85,9 +87,10 @@ def _three_opt(
     t6-t1, and every partial gain must be positive. Returns the work done.
     """
     route = stops[t1].route
-    head, breadth = routes[route].head, min(_BREADTH, space.near.shape[1])
+    head, breadth = routes[route].head, space.near.shape[1]
     t2, dropped = _beside(stops, t1, forward)
     best, move = -slack, (-1, -1, -1, -1)
+    bridge_gain, bridge = 0.0, -1
     for place in range(-1, breadth):
         t3, added = _candidate(space, t2, place, head)
         if dropped - added <= -slack and place >= 0:
@@ -101,8 +104,11 @@ def _three_opt(
             gain = dropped - added + leg
             if t4 == t1:
                 continue
-            if closes and gain - distance(space, t4, t1) > best:
-                best, move = gain - distance(space, t4, t1), (t3, t4, -1, -1)
+            closed = gain - distance(space, t4, t1)
+            if closes and closed > best:
+                best, move = closed, (t3, t4, -1, -1)
+            if not closes and closed > bridge_gain:
+                bridge_gain, bridge = closed, t3
             for further in range(-1, breadth):
                 t5, joined = _candidate(space, t4, further, head)
                 if gain - joined <= -slack and further >= 0:
@@ -120,6 +126,12 @@ def _three_opt(
                     total = gain - joined + last - distance(space, t1, t6)
                     if total > best:
                         best, move = total, (t3, t4, t5, t6)
+    if bridge >= 0 and best <= 0:
+        a, b = (t1, bridge) if forward else (stops[bridge].before, t2)
+        size = stops[stops[head].before].rank + 1
+        work = _double_bridge(space, stops, size, a, b, bridge_gain - best)
+        if work:
+            return work
     t3, t4, t5, t6 = move
     if t3 < 0:
         return 0
@@ -130,6 +142,37 @@ def _three_opt(
         return _two_opt(space, stops, t1, t2, t6, t5) + _two_opt(space, stops, t2, t5, t3, t4)
     work = _two_opt(space, stops, t1, t2, t3, t4) + _two_opt(space, stops, t1, t3, t6, t5)
     return work + _two_opt(space, stops, t3, t5, t2, t4)
+
+
+@step
+def _double_bridge(space: Distances, stops: Records, size: int, a: int, b: int, gain: float) -> int:
+    """Cut the route into two loops after a and b, if they can be rejoined for less than the gain.
+
+    No sequential move does this. Returns the work done, which is 0 if nothing changed.
+    """
+    if 2 * ((stops[b].rank - stops[a].rank) % size) > size:
+        a, b = b, a
+    first, beyond = stops[a].after, stops[b].after
+    best, c, d, turned = gain, -1, -1, False
+    stop = first
+    for _ in range(min((stops[b].rank - stops[a].rank) % size - 1, _LOOP)):
+        for place in range(min(_BREADTH, space.near.shape[1]) if stop < len(space.near) else 0):
+            near = space.near[stop, place]
+            if stops[near].route != stops[a].route or _between(stops, first, near, b, True):
+                continue
+            for other in (near, stops[near].before):
+                cost, turns = _joined(space, stop, stops[stop].after, other, stops[other].after)
+                cost -= stops[stop].leg + stops[other].leg
+                if cost < best and other != a and other != b:
+                    best, c, d, turned = cost, stop, other, turns
+        stop = stops[stop].after
+    if c < 0:
+        return 0
+    past_c, past_d = stops[c].after, stops[d].after
+    work = _two_opt(space, stops, c, past_c, d, past_d) + _two_opt(
+        space, stops, a, first, beyond, b
+    )
+    return work + _two_opt(space, stops, d, c, past_c, past_d) if turned else work
 
 
 @step

@@ -29,7 +29,7 @@ ROUTE = record_type("head", real="length")
 class Distances(NamedTuple):
     """Distances between stops. The depots, one per route, come after the `len(near)` others."""
 
-    #: Each stop's nearest other stops, depots aside, and how far they are; infinite for padding.
+    #: Each stop's near others, nearest first, and how far they are; infinite for padding.
     near: Ints
     gaps: Floats
     #: A row of `width` per stop: its distances (MATRIX), its coordinates, or a record (HUBS).
