@@ -49,6 +49,11 @@ def paused() -> Iterator[None]:
             listener(False)
 
 
+def count_paused(seconds: float) -> None:
+    """Count part of the current pause after all, such as time that another process worked."""
+    _pauses.wall -= max(0.0, seconds)
+
+
 class Deadline:
     """A moment on the clock. It keeps its meaning when sent to another process."""
 

@@ -1,5 +1,6 @@
 """The command line: each module below parses, calls and prints for one command."""
 
+import io
 import logging
 import os
 import sys
@@ -44,6 +45,9 @@ def main() -> None:
     logger = logging.getLogger("distcover")
     logger.handlers, logger.propagate = [NoteHandler()], False
     logger.setLevel(logging.INFO)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the locale cannot encode is escaped instead of ending the command.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="distcover")
     except InvalidCoverError as error:

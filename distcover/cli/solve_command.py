@@ -13,6 +13,7 @@ from distcover.cli import instance as flags
 from distcover.cli.answer import live_progress, print_result
 from distcover.errors import InputError, quote
 from distcover.plugins import is_plugin
+from distcover.quantities import SECONDS, SECONDS_FIX, quantity
 
 
 def command(
@@ -108,11 +109,9 @@ def parse_options(pairs: list[str]) -> dict[str, Any]:
 def _seconds(text: str | None) -> float | None:
     if text is None:
         return None
-    scale = {"s": 1, "m": 60, "h": 3600}.get(text[-1:])
-    try:
-        return float(text) if scale is None else float(text[:-1]) * scale
-    except ValueError:
-        raise InputError(f"the time limit is {quote(text)}", "Write 30, 90s, 10m or 2h.") from None
+    if (seconds := quantity(text.strip(), SECONDS)) is None:
+        raise InputError(f"the time limit is {quote(text)}", SECONDS_FIX)
+    return seconds
 
 
 def _check_outputs(graph: Any, instance: Path, out: Path | None, plot: Path | None) -> None:

@@ -11,6 +11,8 @@ from distcover.kernels.forests import spanning_forest
 from distcover.kernels.growth import grow_tree, prune_leaves
 from distcover.solution import Piece
 
+_MATCHED_DEGREE = 300
+
 
 def tree_within(instance: Instance, edges: Ints, root: int) -> Piece:
     """The cheapest spanning tree of these connected edges, without leaves that no demand needs."""
@@ -63,6 +65,13 @@ def christofides_tour(instance: Instance, stops: Ints, root: int) -> Piece:
     """Christofides' tour of the stops under shortest-path distance, from the root."""
     ordered = np.append(root, stops[stops != root])
     return tour_through(instance, christofides_order(instance.network, ordered))
+
+
+def prompt_tour(instance: Instance, stops: Ints, root: int) -> Piece:
+    """Christofides' tour, or a doubled tree where a hub could stall the matching."""
+    if np.diff(instance.leaving.start).max() <= _MATCHED_DEGREE:
+        return christofides_tour(instance, stops, root)
+    return tour_around(instance, closure_tree(instance, np.append(stops, root), root))
 
 
 def tour_around(instance: Instance, tree: Piece) -> Piece:

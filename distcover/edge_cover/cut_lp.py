@@ -133,10 +133,10 @@ class CutLp:
     def violated(self, point: Floats) -> NodeSets:
         """Sets whose rows this point breaks; none only if it breaks no row of the relaxation."""
         # A trickle on every link favours cuts with few links. That saves nine rounds in ten.
-        found = self._small_cuts(point, self._network(point, _TRICKLE))
-        return found if found.size else self._small_cuts(point, self._network(point))
+        found = self._small_cuts(point, self._network(point, _TRICKLE), thorough=False)
+        return found if found.size else self._small_cuts(point, self._network(point), True)
 
-    def _small_cuts(self, point: Floats, network: FlowNetwork) -> NodeSets:
+    def _small_cuts(self, point: Floats, network: FlowNetwork, thorough: bool) -> NodeSets:
         instance = self.instance
         found = NodeSets.empty()
         whole = np.flatnonzero((point[: instance.n] >= 1 - VIOLATION) | instance.terminal)
@@ -146,7 +146,7 @@ class CutLp:
             singles = whole[np.argsort(order[whole], kind="stable")]
             pairs = instance.demands[np.argsort(order[instance.demands].min(axis=1), kind="stable")]
             targets = np.vstack((np.column_stack((singles, singles)), pairs))
-            found = found.joined(network.small_cuts(supply, targets, instance.partners))
+            found = found.joined(network.small_cuts(supply, targets, instance.partners, thorough))
         return found
 
     def well_connected(self, root: int) -> Ints:
@@ -193,7 +193,7 @@ class CutLp:
         in_cuts = cut_entries(self.instance.n, self.sets, links, tour, self.inner)[1]
         entries = Entries.of(in_cuts, *(ends if tour else [(links.heads, columns, -1.0)]))
         # Lowering a cost keeps every bound valid.
-        costs = np.minimum(links.costs * self.factor, _DEAREST)
+        costs = np.minimum(links.costs, _DEAREST / self.factor) * self.factor
         self.program.add_columns(costs, 2.0 if tour else 1.0, entries)
         tails, heads, costs = (np.append(*pair) for pair in zip(self.links, links, strict=True))
         self.links = Arcs(frozen(tails), frozen(heads), frozen(costs))

@@ -37,4 +37,4 @@ def exact(problem: EdgeCover, context: Context) -> Solution:
     if context.proved:
         context.report(guarantee=1.0)
         return context.solution()
-    return context.solution("time ran out" if deadline.expired else "it is too large to branch on")
+    return context.solution("time ran out" if deadline.expired else "branching gave up")

@@ -44,6 +44,8 @@ def _directed_roots(graph: Graph, tails: Ints, heads: Ints, demands: Ints) -> In
     backward = as_matrix(n, heads, tails, np.ones(len(tails)))
     nearest_first = np.concatenate([_search(backward, end) for end in demands[0]])
     undecided, feasible = marked(n, nearest_first), np.zeros(n, dtype=np.bool_)
+    # A missed demand drawn at random rules out half of a chain; the first may rule out one node.
+    demands = np.random.default_rng(0).permutation(demands)
     while undecided.any():
         root = int(nearest_first[undecided[nearest_first].argmax()])
         missed = _missed(demands, marked(n, _search(forward, root)))

@@ -4,7 +4,7 @@ import numpy as np
 
 from distcover.arrays import ints
 from distcover.clock import Deadline
-from distcover.edge_cover.building import christofides_tour, closure_tree
+from distcover.edge_cover.building import closure_tree, prompt_tour
 from distcover.edge_cover.directed import spider_factor, spider_tree
 from distcover.edge_cover.incumbent import Incumbent
 from distcover.edge_cover.instance import Instance, prepare
@@ -39,7 +39,7 @@ def offer_proved_cover(problem: EdgeCover, best: Incumbent, deadline: Deadline) 
                 best.offer(tree)
             best.context.report(guarantee=spider_factor(instance.n) if all(trees) else None)
     elif _only_terminals(instance) and instance.tour:
-        best.offer(christofides_tour(instance, terminals, roots[0]))
+        best.offer(prompt_tour(instance, terminals, roots[0]))
     elif _only_terminals(instance):
         best.offer(closure_tree(instance, terminals, roots[0]))
         best.context.report(guarantee=None if instance.partial else 2.0)

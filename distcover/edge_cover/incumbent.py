@@ -8,7 +8,7 @@ import numpy as np
 from distcover.arrays import Floats
 from distcover.clock import Deadline
 from distcover.context import Context
-from distcover.edge_cover.building import christofides_tour, grown_tree
+from distcover.edge_cover.building import grown_tree, prompt_tour
 from distcover.edge_cover.instance import Instance
 from distcover.edge_cover.tour_search import search_tours
 from distcover.edge_cover.tree_search import search_trees
@@ -57,4 +57,4 @@ def guided_cover(instance: Instance, root: int, visits: Floats, used: Floats) ->
         return grown_tree(instance, root, instance.arcs.costs * discount)
     first, second = instance.demands.T
     stops = np.unique(np.where(visits[first] >= visits[second], first, second))
-    return christofides_tour(instance, stops, root)
+    return prompt_tour(instance, stops, root)

@@ -197,9 +197,15 @@ def prepare(problem: EdgeCover) -> Instance:
         tour=problem.shape == "tour",
         rooted=problem.root is not None,
         vertex_cover=problem.every_edge_required,
-        scale=unit.size or float(graph.edge_weights(edges)[0].max(initial=0.0)) or 1.0,
+        scale=unit.size or _middle(graph.edge_weights(edges)[0]),
         whole_costs=unit.size > 0,
     )
+
+
+def _middle(weights: Floats) -> float:
+    """A scale under which neither end of the weights' range leaves that of floats."""
+    positive = weights[weights > 0]
+    return float(np.sqrt(positive.min()) * np.sqrt(positive.max())) if len(positive) else 1.0
 
 
 def _demands(problem: EdgeCover) -> Ints:

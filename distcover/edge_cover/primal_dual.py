@@ -42,7 +42,9 @@ class Dual:
 
     def enter_pairs(self) -> None:
         """Phase I: raise each demand's own set until a tight arc enters it."""
-        self.value += _raise_pairs(*self.instance.entering, self.reduced, self.demands)
+        self.value += _raise_pairs(
+            *self.instance.entering, self.reduced, self.demands, np.full(self.instance.n, -1)
+        )
 
     def enter_cycles(self, deadline: Deadline) -> None:
         """Phase I: raise the tight strong components that hold a demand, until all are entered."""
@@ -154,10 +156,15 @@ def _best_prefix(opening: float, arcs: list[int], costs: list[float]) -> tuple[f
 
 
 @kernel
-def _raise_pairs(start: Ints, tail: Ints, arc: Ints, reduced: Floats, pairs: Ints) -> float:
+def _raise_pairs(
+    start: Ints, tail: Ints, arc: Ints, reduced: Floats, pairs: Ints, fed_by: Ints
+) -> float:
     gain = 0.0
     for row in range(len(pairs)):
         first, second = pairs[row, 0], pairs[row, 1]
+        # Remembering a tight arc spares a hub one scan per demand.
+        if fed_by[first] not in (-1, second) or fed_by[second] not in (-1, first):
+            continue
         least = np.inf
         for lowering in range(2):
             for end in range(1 if first == second else 2):
@@ -169,6 +176,8 @@ def _raise_pairs(start: Ints, tail: Ints, arc: Ints, reduced: Floats, pairs: Int
                         reduced[arc[entry]] -= least
                     else:
                         least = min(least, reduced[arc[entry]])
+                    if reduced[arc[entry]] == 0.0:
+                        fed_by[node] = tail[entry]
             if least == 0.0:
                 break
         gain += least

@@ -8,6 +8,7 @@ from distcover.kernels.cuts import NodeSets
 from distcover.kernels.jit import kernel
 
 _MOST_STEPS = 100_000_000
+_HUB = 4
 
 
 def greedy_cliques(adjacency: Adjacency, most: int) -> NodeSets:
@@ -33,7 +34,11 @@ def _grow_cliques(start: Ints, neighbour: Ints, scratch: Ints, set_start: Ints, 
             second, end = neighbour[entry], set_start[count]
             if count + 1 == len(set_start) or end + n > len(nodes) or steps > _MOST_STEPS:
                 return count
-            size = 0
+            # The triangles of an edge at a hub are found from the hub's side.
+            degree, size = start[second + 1] - start[second], 0
+            if degree > _HUB * (start[first + 1] - start[first]):
+                continue
+            steps += degree
             for place in range(start[second], start[second + 1]):
                 other = neighbour[place]
                 if beside_first[other] == first + 1 and first != second != other != first:

@@ -15,6 +15,8 @@ from distcover.kernels.jit import inline, kernel
 #: A cut is violated when it lets through less than 1 minus this.
 VIOLATION = 1e-6
 _EMPTY = 1e-9
+# About a tenth of a second, in links looked at.
+_EFFORT = 60_000_000
 
 
 class NodeSets(NamedTuple):
@@ -69,20 +71,29 @@ class FlowNetwork:
         # Entry 2e is the room along edge e, and 2e + 1 the room against it.
         self._room = floats(np.column_stack((forward, forward * both_ways)).ravel())
 
-    def small_cuts(self, supply: Floats, targets: Ints, partners: Adjacency) -> NodeSets:
-        """Sets that hold a demand and receive less than 1; none only if no target is in one.
+    def small_cuts(
+        self, supply: Floats, targets: Ints, partners: Adjacency, thorough: bool
+    ) -> NodeSets:
+        """Sets that hold a demand and receive less than 1, as many as a fixed effort finds.
 
+        If `thorough`, there are none only when no target is in such a set.
         `targets` are pairs of nodes, best given nearest to the supply first.
         """
-        return self._run(supply, targets, partners, 1 - VIOLATION, True)[0]
+        return self._run(supply, targets, partners, 1 - VIOLATION, True, thorough)[0]
 
     def receiving(self, supply: Floats, nodes: Ints, amount: float, partners: Adjacency) -> Ints:
         """Those of the nodes to which this amount can flow."""
-        left = self._run(supply, np.column_stack((nodes, nodes)), partners, amount, False)[1]
+        left = self._run(supply, np.column_stack((nodes, nodes)), partners, amount, False, True)[1]
         return nodes[np.isinf(left[nodes])]
 
     def _run(
-        self, supply: Floats, targets: Ints, partners: Adjacency, need: float, collect: bool
+        self,
+        supply: Floats,
+        targets: Ints,
+        partners: Adjacency,
+        need: float,
+        collect: bool,
+        thorough: bool,
     ) -> tuple[NodeSets, Floats]:
         supply = floats(supply).copy()
         start = np.zeros(min(len(targets), 4 * self.n) + 1, dtype=np.int64)
@@ -91,7 +102,7 @@ class FlowNetwork:
         count = _separate(
             *self._adjacency, frozen(self.heads), self._room, self._room.copy(),
             supply, supply.copy(), frozen(ints(targets)), partners.start, partners.neighbour,
-            need, collect, scratch, start, nodes,
+            need, collect, thorough, scratch, start, nodes,
         )  # fmt: skip
         return NodeSets(start[: count + 1], nodes[: start[count]].copy()), supply
 
@@ -100,11 +111,11 @@ class FlowNetwork:
 def _separate(
     start: Ints, neighbour: Ints, edge: Ints, heads: Ints, capacity: Floats, room: Floats,
     supply: Floats, left: Floats, targets: Ints, partner_start: Ints, partner: Ints,
-    need: float, collect: bool, scratch: Ints, set_start: Ints, set_nodes: Ints,
+    need: float, collect: bool, thorough: bool, scratch: Ints, set_start: Ints, set_nodes: Ints,
 ) -> int:  # fmt: skip
     seen, queue, onward, way = scratch[0], scratch[1], scratch[2], scratch[3]
     touched, touched_in = scratch[4], scratch[5]
-    count = search = 0
+    count = search = work = 0
     for target in range(len(targets)):
         first, second = targets[target, 0], targets[target, 1]
         if supply[first] == np.inf or supply[second] == np.inf:
@@ -119,6 +130,9 @@ def _separate(
                 start, neighbour, edge, heads, room, left,
                 seen, queue, onward, way, 1 if first == second else 2, search,
             )  # fmt: skip
+            work += size * (1 + len(neighbour) // len(supply))
+            if work > _EFFORT and (count > 0 or not thorough):
+                return count
             if origin < 0:
                 break
             flow += _augment(room, left, onward, way, origin, 1.0 - flow)

@@ -35,13 +35,19 @@ def minimum_join(n: int, tails: Ints, heads: Ints, costs: Floats, odd: Ints) -> 
     with clock.paused():
         from pymatching import Matching
 
-    if not len(odd):
-        return ints([])
     keys = np.minimum(tails, heads) * n + np.maximum(tails, heads)
     order = np.lexsort((costs, keys))
     order = order[tails[order] != heads[order]]
     keys, first = np.unique(keys[order], return_index=True)
     edges = order[first]
+    # A leaf's edge is in the join exactly if the leaf is odd. Matching many at one hub is slow.
+    degree = np.bincount(np.append(tails[edges], heads[edges]), minlength=n)
+    leaves = np.where(degree[tails[edges]] == 1, tails[edges], heads[edges])
+    pendant = degree[leaves] == 1
+    forced, edges = edges[pendant & marked(n, odd)[leaves]], edges[~pendant]
+    parity = np.bincount(np.concatenate((odd, tails[forced], heads[forced])), minlength=n) % 2
+    if not parity.any():
+        return ints(forced)
     ends = np.column_stack((tails[edges], heads[edges])).ravel()
     incidence = csc_matrix(
         (np.ones(len(ends), dtype=np.uint8), ends, np.arange(0, len(ends) + 1, 2)),
@@ -50,7 +56,7 @@ def minimum_join(n: int, tails: Ints, heads: Ints, costs: Floats, odd: Ints) -> 
     # PyMatching leaves whole numbers unscaled, so the largest cost is made a fraction.
     scaled = costs[edges] / (2 * costs[edges].max() or 1.0)
     matching = Matching.from_check_matrix(incidence, weights=scaled)
-    return ints(edges[np.flatnonzero(matching.decode(marked(n, odd).astype(np.uint8)))])
+    return ints(np.append(forced, edges[np.flatnonzero(matching.decode(parity.astype(np.uint8)))]))
 
 
 def christofides_order(network: Network, stops: Ints) -> Ints:

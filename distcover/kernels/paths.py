@@ -72,9 +72,9 @@ class Network:
         return ints(bridges[chosen]), regions
 
     def walk_through(self, stops: Ints) -> Ints:
-        """The edges, in order, of a shortest walk through these stops, which must be connected."""
+        """The edges, in order, of a shortest undirected walk through these connected stops."""
         room = len(self.adjacency.edge) + 1
-        distance, marks = np.empty(self.n), np.full((3, self.n), -1, dtype=np.int64)
+        distance, marks = np.empty(self.n), np.full((5, self.n), -1, dtype=np.int64)
         keys, items = np.empty(room), np.empty(room, dtype=np.int64)
         stops = frozen(ints(stops))
         walk = np.empty(2 * self.n, dtype=np.int64)
@@ -117,22 +117,34 @@ def _extend_walk(
 ) -> tuple[int, int]:  # fmt: skip
     """Add legs while the walk has room. Each search stops at its target, unlike SciPy's."""
     seen_in, parent, parent_edge = marks[0], marks[1], marks[2]
+    beside_in, last_edge = marks[3], marks[4]
     while done < len(stops) - 1 and length + len(distance) <= len(walk):
         source, target = stops[done], stops[done + 1]
+        # Knowing the target's edges lets a search end at a hub without scanning it.
+        cheapest = np.inf
+        for entry in range(start[target], start[target + 1]):
+            other, last = neighbour[entry], last_edge[neighbour[entry]]
+            if beside_in[other] != done or costs[edge[entry]] < costs[last]:
+                beside_in[other], last_edge[other] = done, edge[entry]
+            cheapest = min(cheapest, costs[edge[entry]])
         seen_in[source], distance[source] = done, 0.0
+        best = 0.0 if source == target else np.inf
         keys[0], items[0], size = 0.0, source, 1
-        while size > 0 and items[0] != target:
+        while size > 0 and keys[0] + cheapest < best:
             reached, node = keys[0], items[0]
             size = heap_pop(keys, items, size)
-            if reached > distance[node]:
+            if beside_in[node] == done and reached + costs[last_edge[node]] < best:
+                best = reached + costs[last_edge[node]]
+                parent[target], parent_edge[target] = node, last_edge[node]
+            if reached > distance[node] or reached + cheapest >= best:
                 continue
             for entry in range(start[node], start[node + 1]):
                 other, further = neighbour[entry], reached + costs[edge[entry]]
-                if seen_in[other] != done or further < distance[other]:
+                if other != target and (seen_in[other] != done or further < distance[other]):
                     seen_in[other], distance[other] = done, further
                     parent[other], parent_edge[other] = node, edge[entry]
                     size = heap_push(keys, items, size, further, other)
-        if size == 0:
+        if best == np.inf:
             return -1, length
         node = target
         while node != source:

@@ -10,13 +10,13 @@ from typing import Any
 import yaml
 
 from distcover.errors import InputError, quote, suggest
+from distcover.quantities import NUMBER, quantity
 
 MAX_DEPTH = 20
 #: Counted with every alias written out.
 MAX_VALUES = 2_000_000
 
 _NULLS = ("", "~", "null", "Null", "NULL")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -62,7 +62,7 @@ class Node:
 
     def number(self, what: str) -> float:
         text = self.text(what)
-        if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
+        if not NUMBER.fullmatch(text) or not math.isfinite(float(text)):
             raise self.error(f"{what} is {quote(text)}", "Give a number, such as 12 or 0.5.")
         return float(text)
 
@@ -73,13 +73,10 @@ class Node:
         return _FLAGS[text.lower()]
 
     def quantity(self, what: str, units: Mapping[str, float], fix: str) -> float:
-        """A positive number with one of the units, which are in lower case."""
         text = self.text(what)
-        number = _NUMBER.match(text)
-        scale = units.get(text[number.end() :].strip().lower()) if number else None
-        if not number or scale is None or not 0 < float(number[0]) * scale < 1e18:
+        if (value := quantity(text, units)) is None:
             raise self.error(f"{what} is {quote(text)}", fix)
-        return float(number[0]) * scale
+        return value
 
     def texts(self, what: str) -> Any:
         """Text, or nested lists of it."""
@@ -97,7 +94,7 @@ class Node:
             return None
         if self.plain and self.value.lower() in ("true", "false"):
             return self.value.lower() == "true"
-        if self.plain and _NUMBER.fullmatch(self.value) and not re.match(r"0\d", self.value):
+        if self.plain and NUMBER.fullmatch(self.value) and not re.match(r"0\d", self.value):
             number = self.number("the value")
             return int(self.value) if self.value.lstrip("+-").isdigit() else number
         return self.value

@@ -184,7 +184,7 @@ class _Spread:
                 self._lost(batch, error)
                 return
             ended = time.monotonic()
-            _advance_clock(min(ended - began, batch.sent + reply.seconds - clock.now()))
+            clock.count_paused(min(ended - began, batch.sent + reply.seconds - clock.now()))
         if ended - batch.really_sent - reply.real_seconds > _QUEUED_SECONDS:
             self._executor.narrow()
         values, failure = unpack(reply.payload, self._known)
@@ -205,11 +205,6 @@ class _Spread:
             message = f"a subproblem was {describe_loss(error, MAX_ATTEMPTS)}"
             raise WorkerDiedError("error", message) from None
         self._waiting.appendleft((batch.span, batch.attempt + 1))
-
-
-def _advance_clock(seconds: float) -> None:
-    """Count part of the current pause after all."""
-    clock._pauses.wall -= max(0.0, seconds)
 
 
 def _batch(

@@ -17,6 +17,7 @@ from distcover.formats.parameters import parse_parameters, referenced_files
 from distcover.formats.transforms import neighbour_count
 from distcover.names import weight_list
 from distcover.problems import PROBLEMS
+from distcover.quantities import SECONDS, SECONDS_FIX
 from distcover.sweep.document import Node
 
 MAX_RUNS = 2_000_000
@@ -26,7 +27,6 @@ PARAMETERS = {key: name for name, problem in PROBLEMS.items() for key in problem
 #: How deeply one value of these keys is nested. A list of such values is swept.
 _DEPTHS = {"roots": 1, "bounds": 1, "terminals": 1, "weight": 1, "required": 2}
 _FLAG_DEFAULTS = {"undirected": False, "round": True, "largest_component": False}
-_SECONDS = {"": 1, "s": 1, "ms": 1e-3, "m": 60, "min": 60, "h": 3600, "d": 86400}
 _BYTES = {
     prefix + suffix: base**power
     for power, prefix in enumerate("kmgt", 1)
@@ -84,7 +84,7 @@ def whole_numbers(node: Node, what: str) -> list[int]:
 
 
 def seconds(node: Node, what: str) -> float:
-    return node.quantity(what, _SECONDS, "Give seconds above 0, or write 90s, 10m or 2h.")
+    return node.quantity(what, SECONDS, SECONDS_FIX)
 
 
 def memory(node: Node) -> int:

@@ -129,3 +129,13 @@ def test_an_infeasible_instance_says_why(problem, words):
 def test_an_unhandled_case_names_the_algorithms_that_handle_it():
     with pytest.raises(dc.UnsupportedError, match="Use one of: auto, exact, nguyen"):
         run(problem_of(TREE, HEXAGON), "konemann")
+
+
+@pytest.mark.parametrize("kind", [TREE, TOUR, DIRECTED])
+@pytest.mark.parametrize(("light", "heavy"), [(1e-300, 1e12), (1e-220, 1e100), (1e-12, 1e12)])
+def test_weights_of_extreme_range(kind, light, heavy):
+    ring = [(node, (node + 1) % 6, light * (1 + node**0.5)) for node in range(6)]
+    problem = kind(
+        graph_of([*ring, (0, 3, heavy), (1, 4, light * 1e50)], directed=kind is DIRECTED)
+    )
+    check_all(problem, optimum(problem))
