@@ -17,7 +17,7 @@ from distcover.kernels.primitives import RandomState, uniform
 Rows = NDArray[np.int32]
 
 #: The columns of `table`, which go on with one load per weight.
-CAP, RATE, ENERGY, OVER, LOAD = range(5)
+CAP, RATE, ENERGY, OVER, SLOT, LOAD = range(6)
 #: The entries of `counts`. The first OPEN entries of `slots` are the parts in use, which the moves
 #: keep from LEAST to MOST. A kernel stops when at most WANTED are open and none is over its cap.
 OPEN, WANTED, LEAST, MOST, OVERS, ROOTED, WEAK, FREE, STAMP = range(9)
@@ -60,9 +60,8 @@ def rejects(change: float, heat: float, random: RandomState) -> bool:
 
 
 @inline
-def close(slots: Ints, counts: Ints, part: int) -> None:
-    place = 0
-    while slots[place] != part:
-        place += 1
+def close(table: Floats, slots: Ints, counts: Ints, part: int) -> None:
     counts[OPEN] -= 1
-    slots[place], slots[counts[OPEN]] = slots[counts[OPEN]], part
+    place, last = int(table[part, SLOT]), slots[counts[OPEN]]
+    slots[place], slots[counts[OPEN]] = last, part
+    table[last, SLOT], table[part, SLOT] = place, counts[OPEN]

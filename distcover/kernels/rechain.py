@@ -87,7 +87,7 @@ def rechain(
         steps += 2 * _rewrite(costs, links, walked, ends, plan, buffer, table, home, other)
         counts[OPEN] += opens
         if emptied >= 0:
-            close(slots, counts, emptied)
+            close(table, slots, counts, emptied)
         for side in range(2):
             refresh(table, counts, knobs, other if side else home)
     return steps // STEPS_PER_MOVE

@@ -138,7 +138,7 @@ def regraft(
         if dropping:
             first[node] = _free_copy(copies, counts, copy)
         if closes:
-            close(slots, counts, home)
+            close(table, slots, counts, home)
         counts[OPEN] += opens
         for side in range(2):
             refresh(table, counts, knobs, home if side else tree)

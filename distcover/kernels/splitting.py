@@ -74,6 +74,40 @@ def split_forest(
 
 
 @kernel
+def pack_forest(
+    above: Ints, costs: Floats, limit: float, work: Ints, bag: Floats, piece: Ints, top: Ints
+) -> int:
+    """Fill bags of edges up to the limit, bottom-up; return the number of pieces.
+
+    When a branch does not fit its parent's bag, the heavier of the two bags becomes a piece.
+    `piece` gets the piece of each row's edge, or -1 if none needs it. `work` starts at -1.
+    """
+    joins, newest = work[0], work[1]
+    count = 0
+    for row in range(len(above) - 1, -1, -1):
+        parent, branch = above[row], bag[row] + costs[row]
+        overflows = parent < 0 or bag[parent] + branch > limit
+        alone = overflows and (parent < 0 or branch > limit or bag[row] >= bag[parent])
+        piece[row] = -1
+        if overflows:
+            closed = row if alone else parent
+            if newest[closed] >= 0:
+                piece[newest[closed]] = count
+            top[count], newest[closed], bag[closed] = closed, -1, 0.0
+            count += 1
+        if not alone:
+            for holder in (row, parent):
+                if newest[holder] >= 0:
+                    joins[newest[holder]] = row
+            newest[parent] = row
+            bag[parent] += branch
+    for row in range(len(above)):
+        if joins[row] >= 0:
+            piece[row] = piece[joins[row]]
+    return count
+
+
+@kernel
 def cut_legs(
     weights: Floats, leg_ends: Ints, forced: Ints, limits: Floats, sums: Floats, cut: Ints
 ) -> None:

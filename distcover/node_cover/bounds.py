@@ -68,11 +68,11 @@ def _forest_bound(terrain: Terrain, deadline: Deadline) -> float:
     weights = terrain.lightest.weights
     low, high = float(weights.sum()) / terrain.k, float(weights.max())
     low = math.ceil(low) if terrain.whole else low
-    if low >= high or terrain.forest.needed(low * (1 + SUM_ERROR)) <= terrain.k:
+    if low >= high or terrain.passes(low * (1 + SUM_ERROR)):
         return low
     while high > low * (1 + _BISECTION_GAP) and not deadline.expired:
         middle = (low + high) // 2 if terrain.whole else math.sqrt(low) * math.sqrt(high)
-        if terrain.forest.needed(middle) <= terrain.k:
+        if terrain.passes(middle):
             high = middle
         else:
             low = middle + terrain.whole

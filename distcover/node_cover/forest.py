@@ -6,7 +6,7 @@ import numpy as np
 
 from distcover.arrays import Floats, Ints, frozen, ints
 from distcover.kernels.forests import rooted_forest
-from distcover.kernels.splitting import count_needed, split_forest
+from distcover.kernels.splitting import count_needed, pack_forest, split_forest
 from distcover.node_cover.parts import Edges, Parts
 
 
@@ -72,6 +72,17 @@ class Forest:
         a piece where it fits, and a tree gives at most max(1, weight // size) pieces.
         """
         return self._cut(self._costs, longest, self.edges_up_to(longest), size, merged_size)
+
+    def pack(self, limit: float) -> Parts:
+        """Few trees within the limit, by a greedy rule that fills them well but proves nothing."""
+        rows = len(self.nodes)
+        piece, top = np.empty(rows, np.int64), np.empty(2 * rows, np.int64)
+        work = np.full((2, rows), -1), np.zeros(rows)
+        count = pack_forest(
+            frozen(self._above), frozen(self._costs), float(limit), *work, piece, top
+        )
+        owners = piece[self._edge_rows]
+        return Parts(self.nodes[top[:count]], owners[owners >= 0], self.edges[owners >= 0])
 
     def _cut(
         self, costs: Floats, longest: float, edge_count: int, size: float, merged_size: float

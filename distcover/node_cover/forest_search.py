@@ -5,7 +5,7 @@ import numpy as np
 from distcover.arrays import Flags, Floats, Ints, floats, frozen, ints, marked
 from distcover.kernels.adjacency import edges_at
 from distcover.kernels.forests import rooted_forest, spanning_forest
-from distcover.kernels.loads import FREE, LOAD, OPEN, PRICE, ROOTED, STAMP, WEAK, Rows
+from distcover.kernels.loads import FREE, LOAD, OPEN, PRICE, ROOTED, SLOT, STAMP, WEAK, Rows
 from distcover.kernels.primitives import RandomState
 from distcover.kernels.regraft import EDGE, MARK, NODE, PARENT, TREE, TWIN, plant, regraft
 from distcover.node_cover.parts import Edges, Parts
@@ -37,6 +37,7 @@ class ForestSearch:
         self.table, self.slots = np.zeros((slots, LOAD + kinds)), ints(np.arange(slots))
         self.knobs, self.counts = np.zeros(PRICE + kinds), np.zeros(STAMP + 1, dtype=np.int64)
         self.counts[[OPEN, ROOTED, WEAK]] = len(parts), self.rooted, self.weak
+        self.table[:, SLOT] = self.slots
         self.table[: len(parts), LOAD:] = self._place(parts)
 
     def run(self, random: RandomState, moves: int) -> int:

@@ -18,8 +18,8 @@ from distcover.node_cover.parts import Parts
 #: Below the first number of nodes per part, every cycle leaves the count free; above the second,
 #: none does.
 _SMALL_PARTS, _LARGE_PARTS = 8, 40
-#: What a part costs while the count is free, in caps, beside its load.
-_PART_COST = 2.5
+#: What a part costs while the count is free, in caps. A lower wall would let all parts merge.
+_PART_COST = 2.2
 #: A short cycle has no time to cool, so it starts cooler.
 _SWEEPS_PER_DEGREE = 500
 _HUGE = 1e30
@@ -98,7 +98,9 @@ class Fewest(Annealer):
             search.load(self.best, min(search.n, 2 * int(self.value) + 8))
             search.counts[[WANTED, LEAST, MOST]] = self.value - 1, 1, len(search.slots)
             hot = min(log_uniform(rng, 0.9, 1.6), sweeps / 50)
-            return Style((hot, hot / 4), (1e-9, 1e-9), (1.8, 4.5), 0.0, 2.5)
+            # A short cycle could not clear overloads, so there none is worth a part.
+            wall = (_PART_COST, 4.5) if sweeps >= 100 else (4.5 + 2 * self._caps[0],) * 2
+            return Style((hot, hot / 4), (1e-9, 1e-9), wall, 0.0, 2.5)
         self._leap = max(1, min(self._leap, (self.value - self.floor + 1) // 2))
         search.load(self.best, int(self.value))
         search.counts[[WANTED, LEAST, MOST]] = self.value - self._leap

@@ -76,7 +76,7 @@ def khani_on(
 
 
 def _split_test(terrain: Terrain, bound: float) -> tuple[Parts | None, bool]:
-    if terrain.forest.needed(bound) > terrain.k:
+    if not terrain.passes(bound):
         return None, True
     return terrain.forest.split(2 * bound, longest=bound)[0], True
 
@@ -86,7 +86,7 @@ def _matching_test(matcher: RootMatcher, bound: float) -> tuple[Parts | None, bo
 
 
 def _merge_test(terrain: Terrain, deadline: Deadline, bound: float) -> tuple[Parts | None, bool]:
-    if terrain.forest.needed(bound) > terrain.k:
+    if not terrain.passes(bound):
         return None, True
     merged = merge(terrain.forest, terrain.edges, terrain.network, bound / 2, 1.5 * bound, deadline)
     fits = len(merged.parts) <= terrain.k

@@ -22,7 +22,7 @@ from distcover.problems import BoundedTree, MinMaxCover, MixedBounds, Problem, W
 _START_SHARE = 0.4
 #: An edge that fits no part in some weight counts as this many bounds in it.
 _UNFIT = 4.0
-_SPLITS = 12
+_PACKINGS = 12
 
 
 def first_trees(terrain: Terrain, context: Context) -> None:
@@ -65,8 +65,10 @@ def first_parts(limits: Limits, context: Context) -> None:
 def lightest_annealer(terrain: Terrain, context: Context) -> tuple[Lightest, float]:
     """The annealer, and the weight that is 1 in its units."""
     assert context.cover is not None
+    balanced = _even_pieces(terrain, context.deadline.share(0.25))
+    context.report(None if balanced is None else balanced.cover())
     best, lightest = Parts.of(terrain.graph, context.cover), terrain.lightest
-    covers = [best, _even_pieces(terrain, context.deadline.share(0.25)) or best]
+    covers = [best, balanced or best]
     if terrain.roots is not None:
         covers = [_with_idle_roots(parts, terrain) for parts in covers]
     edges = terrain.edges[terrain.edges.costs <= context.objective / terrain.scale]
@@ -82,17 +84,17 @@ def lightest_annealer(terrain: Terrain, context: Context) -> tuple[Lightest, flo
 
 
 def _even_pieces(terrain: Terrain, deadline: Deadline) -> Parts | None:
-    """The spanning forest in as nearly k pieces as splitting allows, each joined to a root."""
-    mean = float(terrain.lightest.edges.costs.sum()) / terrain.k
-    low, high, found = mean / 4, 2 * mean, None
-    for _ in range(_SPLITS):
-        size = (low + high) / 2
-        pieces = terrain.forest.split(size, longest=2 * size, merged_size=2 * size)[0]
+    """The spanning forest packed into at most k even pieces, each joined to a root."""
+    weights = terrain.lightest.weights
+    low, high, found = float(weights.sum()) / terrain.k, 2 * float(weights.max()), None
+    for _ in range(_PACKINGS):
+        limit = min(2 * low, (low + high) / 2)
+        pieces = terrain.forest.pack(limit)
         if len(pieces) > terrain.k:
-            low = size
+            low = limit
         else:
-            high, found = size, pieces
-        if len(pieces) == terrain.k or deadline.expired:
+            high, found = limit, pieces
+        if deadline.expired:
             break
     if found is None or terrain.roots is None:
         return found
@@ -110,10 +112,11 @@ def fewest_annealer(limits: Limits, context: Context) -> Fewest:
     if problem.shape == "path":
         search, start = _path_search(limits, context, usable, typical)
     else:
+        for each in map(limits.forest_under, limits.shares) if is_weak else [forest]:
+            if limits.fits(packed := each.pack(FULL)):
+                context.report(packed.cover())
         start = (
-            limits.halves(forest)
-            if context.cover is None
-            else Parts.of(limits.graph, context.cover)
+            forest.pack(FULL) if context.cover is None else Parts.of(limits.graph, context.cover)
         )
         edges = Edges.of(
             limits.graph, distinct(np.append(limits.edges.ids[usable], start.edges.ids))

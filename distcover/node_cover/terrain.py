@@ -65,6 +65,11 @@ class Terrain:
             return self.rooted_forest.trees()
         return self.forest.trees(max(0, len(self.stops) - self.k))
 
+    def passes(self, bound: float) -> bool:
+        """Whether N(B) <= k, for a B no less than the mean weight of the lightest cover."""
+        one_component = self.forest.edges_up_to(bound) == len(self.stops) - 1
+        return one_component or self.forest.needed(bound) <= self.k
+
     def straight_from(self, node: int) -> Floats:
         """On a point set: the cost of the edge from a node to each stop."""
         pairs = np.minimum(node, self.stops) * self.n + np.maximum(node, self.stops)
