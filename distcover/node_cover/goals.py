@@ -30,27 +30,31 @@ _GRACE_SECONDS = 0.2
 class Lightest(Annealer):
     """Every cap lies just under the best cover's heaviest tree, and falls with it.
 
-    The first cycle starts from `balanced`, the others from the best cover. Objectives differ by
-    at least `step`.
+    The first cycle starts from `balanced`, a few long ones afresh from `lightest`, which has no
+    overlaps, and the others from the best cover. Objectives differ by at least `step`.
     """
 
     def __init__(
-        self, search: ForestSearch, best: Parts, balanced: Parts, k: int, step: float
-    ) -> None:
+        self, search: ForestSearch, best: Parts, balanced: Parts, lightest: Parts,
+        k: int, step: float,
+    ) -> None:  # fmt: skip
         search.load(best, k)
         super().__init__(search, best, float(search.table[:, LOAD].max()))
-        self._balanced, self._k, self._step = balanced, k, step
+        self._balanced, self._lightest, self._k, self._step = balanced, lightest, k, step
 
     def _begin(self, rng: Generator, sweeps: float) -> Style:
         """Cycles that melt the cover take turns with cycles that only warm it."""
         search = self.search
-        search.load(self.best if self._cycles else self._balanced, self._k)
+        start = self._lightest if self._cycles % 4 == 2 and sweeps > 300 else self.best
+        search.load(start if self._cycles else self._balanced, self._k)
         search.counts[[WANTED, LEAST, MOST]], search.knobs[BONUS] = self._k, -1e6
         self._set_caps()
         hot = log_uniform(rng, 0.08, 0.4) if self._cycles % 2 else log_uniform(rng, 0.5, 2.0)
         hot = min(hot, sweeps / _SWEEPS_PER_DEGREE)
-        spread, step = (log_uniform(rng, 0.005, 0.2), 0.6), float(rng.choice([0.0, 0.0, 3.0]))
-        wall = (0.03, 0.5) if step else (0.01, 1.0)
+        # Large trees can change their routes only while they may differ by many edges.
+        loose = min(0.3, log_uniform(rng, 0.05, 3.0) * self._k / search.n)
+        spread, step = (loose, min(0.6, 200 * loose)), float(rng.choice([0.0, 0.0, 3.0]))
+        wall = (loose / 2, min(0.5 if step else 1.0, 50 * loose))
         return Style(
             (hot, min(hot / 4, 0.02)), spread, wall, 0.3, step, self._pull(sweeps, self._k)
         )

@@ -68,7 +68,7 @@ def lightest_annealer(terrain: Terrain, context: Context) -> tuple[Lightest, flo
     balanced = _even_pieces(terrain, context.deadline.share(0.25))
     context.report(None if balanced is None else balanced.cover())
     best, lightest = Parts.of(terrain.graph, context.cover), terrain.lightest
-    covers = [best, balanced or best]
+    covers = [best, balanced or best, lightest]
     if terrain.roots is not None:
         covers = [_with_idle_roots(parts, terrain) for parts in covers]
     edges = terrain.edges[terrain.edges.costs <= context.objective / terrain.scale]
@@ -79,7 +79,7 @@ def lightest_annealer(terrain: Terrain, context: Context) -> tuple[Lightest, flo
     typical = _typical(lightest.edges.costs)
     costs = terrain.scaled(edges.costs)[None] / typical
     search = ForestSearch(terrain.n, edges, costs, terrain.roots is not None, weak=False)
-    annealer = Lightest(search, covers[0], covers[1], terrain.k, terrain.whole / typical)
+    annealer = Lightest(search, covers[0], covers[1], covers[2], terrain.k, terrain.whole / typical)
     return annealer, typical * terrain.scale
 
 
