@@ -27,7 +27,8 @@ _EXCHANGE_HEAT = 0.07
 _TRADE_HEAT = 0.5
 #: The excess that doubles the price of a route's length, as a multiple of the temperature.
 _SOFTNESS = 1.0
-#: The price per unit of length of a route that is well short of the longest.
+#: The price per unit of length of a route that is well short of the longest. It fades in the cold,
+#: so that in the end any detour of a short route is worth a gain on the longest.
 _SLOPE = 0.2
 #: Two legs of different routes cross if trading their ends costs less than this.
 _REACH = 2.0
@@ -113,7 +114,8 @@ class RouteSearch:
         first, self._cursor = self._cursor, self._cursor + moves
         state, random = (self._space, self._stops, self._routes), self._random
         reorder(*state, _EXCHANGE_HEAT * temperature, first, moves, random)
-        price = _balancing_price(self._routes["length"], _SOFTNESS * temperature)
+        slope = _SLOPE * min(1.0, temperature / self._unit)
+        price = _balancing_price(self._routes["length"], slope, _SOFTNESS * temperature)
         if len(self._routes) > 1:
             trade(
                 *state, price, _TRADE_HEAT * temperature, _REACH * self._unit, first, moves,
@@ -193,13 +195,13 @@ def _usual_gap(space: Distances, legs: Floats) -> float:
     return 1.0
 
 
-def _balancing_price(lengths: Floats, softness: float) -> Price:
+def _balancing_price(lengths: Floats, slope: float, softness: float) -> Price:
     """A price that falls on the longest routes, and is 1 per unit of length on average."""
     if len(lengths) == 1:
         return Price(1.0, 0.0, 0.0)
-    excess = softness * (1 - _SLOPE) * len(lengths)
+    excess = softness * (1 - slope) * len(lengths)
     levels = (np.sort(lengths)[::-1].cumsum() - excess) / np.arange(1, len(lengths) + 1)
-    return Price(_SLOPE, float(levels.max()), 0.5 / softness)
+    return Price(slope, float(levels.max()), 0.5 / softness)
 
 
 @search_kernel

@@ -94,6 +94,11 @@ def test_one_tour_is_certified_closely(rounding):
     assert result.gap < 0.02 and result.guarantee <= 8.08
 
 
+def test_enough_tours_leave_the_farthest_stop_one_to_itself():
+    problem = scattered(60, k=12, roots=[0])
+    assert run(problem, options={"iterations": 60_000}).status == "optimal"
+
+
 def test_a_few_addresses_on_a_street_network():
     graph = dc.generate("delaunay", n=3000)
     problem = dc.MinMaxTour(graph, 3, [graph.names[0]], graph.names[100:3000:60])
