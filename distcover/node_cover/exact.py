@@ -3,10 +3,11 @@
 from distcover.context import Context
 from distcover.errors import UnsupportedError
 from distcover.node_cover import auto, starts
+from distcover.node_cover.auto_tours import minmax_tour
 from distcover.node_cover.branching import UNLIMITED, branch_lighter, model_size
 from distcover.node_cover.limits import Limits
 from distcover.node_cover.terrain import Terrain
-from distcover.problems import CountCover, MinMaxCover, Problem
+from distcover.problems import CountCover, MinMaxCover, MinMaxTour, Problem
 from distcover.solution import Solution
 
 #: The arcs and nodes over all slots, beyond which HiGHS has no hope of finishing.
@@ -30,8 +31,11 @@ def exact(problem: MinMaxCover | CountCover, context: Context) -> Solution:
 
 
 def _lightest(terrain: Terrain, context: Context) -> None:
+    problem = context.problem
     starts.first_trees(terrain, context)
-    if not context.finished and context.problem.shape == "tree":
+    if not context.finished and isinstance(problem, MinMaxTour):
+        minmax_tour(problem, context, iterations=_ITERATIONS)
+    elif not context.finished:
         _prepared(terrain, context)
     if not context.finished:
         branch_lighter(terrain, context, context.deadline, UNLIMITED)

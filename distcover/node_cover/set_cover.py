@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from distcover.arrays import Floats, Ints, floats, ints
+from distcover.arrays import Floats, Ints, distinct, floats, ints
 from distcover.clock import Deadline
 from distcover.kernels.highs import Model
 from distcover.kernels.subtrees import holdable_sets
@@ -65,11 +65,15 @@ class SetCover:
 
         Chambolle and Pock's first-order method runs on a working list, which pricing renews.
         """
-        if not np.bincount(self._sets.indices, minlength=self.n).all():
+        # The working list always has a set for each node, or its prize would run away.
+        last_entry = np.full(self.n, -1, dtype=np.int32)
+        last_entry[self._sets.indices] = np.arange(self._sets.nnz, dtype=np.int32)
+        backbone = distinct(ints(np.searchsorted(self._sets.indptr, last_entry, side="right") - 1))
+        if backbone[0] < 0:
             self.bound = math.inf
             return self.bound
         duals = np.append(np.full(self.n, min(1.0, enough / self.n)), np.zeros(len(self.kinds)))
-        working, usage, value = ints([]), floats([]), math.inf
+        working, usage, value = backbone, np.zeros(len(backbone)), math.inf
         for _ in range(_ROUNDS):
             ratios = self._ratios(duals)
             self._certify(duals, ratios)
@@ -78,6 +82,7 @@ class SetCover:
             if value <= max(math.ceil(self.bound), 1.002 * self.bound):
                 break
             stays = (usage > 0) | (ratios[working] > 0.97)
+            stays[: len(backbone)] = True
             working, usage = working[stays], usage[stays]
             ratios[working] = 0.0
             entering = self._best_per_node(ratios, _ENTERING)

@@ -85,11 +85,11 @@ def fewer_findings(limits: Limits, low: float, high: float, effort: Effort) -> I
         return
     shares = share_of(limits.graph.edge_weights(edges.ids)[limits.kinds], limits.bounds[:, None])
     if isinstance(problem, WeakCover):
-        kinds = [Kind(edges.costing(row), limits.room, best) for row in shares]
+        kinds = [Kind(edges.costing(row), limits.room, limits.n) for row in shares]
     else:
         fit = shares.max(axis=0) <= limits.room
         edges = edges[fit].costing(prices[0] @ shares[:, fit])
-        kinds = [Kind(edges, limits.room, best)]
+        kinds = [Kind(edges, limits.room, limits.n)]
     if isinstance(problem, MixedBounds):
         bounds, counts = np.unique(np.sort(problem.bounds)[::-1][: best - 1], return_counts=True)
         budgets = share_of(bounds, limits.bounds[0]) * limits.room + limits.room - 1
@@ -115,7 +115,7 @@ def _trees_within(terrain: Terrain, bound: float, effort: Effort) -> SetCover | 
     if edges is None:
         return None
     edges = edges.costing(terrain.scaled(edges.costs))
-    kinds = [Kind(edges, bound, terrain.k)]
+    kinds = [Kind(edges, bound, terrain.n)]
     if terrain.roots is not None:
         sites, counts = (row.tolist() for row in np.unique(terrain.roots, return_counts=True))
         kinds = [Kind(edges, bound, count, site) for site, count in zip(sites, counts, strict=True)]
