@@ -23,6 +23,8 @@ from distcover.solution import Piece, Solution
 
 # The sizes that each method is worth its time on.
 _LP_NODES, _LP_EDGES = 6000, 150_000
+_BRANCHED_LINKS, _BRANCHING_GAP, _FEW_LINKS = 3500, 0.04, 700
+_DENSE = 8
 _LAGRANGIAN_NODES = 200
 _COUNTED_LP_NODES, _COUNTED_BRANCHING_NODES = 1500, 25
 _COUNTED_ROUNDS, _COUNTED_STEPS = 30, 500
@@ -78,7 +80,9 @@ def _raise_bound(best: Incumbent, budget: _Budget, may_relax: bool) -> None:
         _follow_lagrangian(best, budget.share(0.2 if fits_lp else 0.5), counted)
     if not fits_lp or context.finished:
         return
-    deadline = budget.share(0.45)
+    # On dense graphs the LP stays far from the optimum, and the search needs the time.
+    dense = len(instance.demands) > _DENSE * instance.n and not instance.complete
+    deadline = budget.share(0.15 if dense else 0.45)
     lp = strong_lp(instance, best.cost, deadline)
     if not tighten(lp, best, deadline, _COUNTED_ROUNDS if counted else 1000):
         return
@@ -87,7 +91,8 @@ def _raise_bound(best: Incumbent, budget: _Budget, may_relax: bool) -> None:
             return
         best.search(budget.share(0.4, _SECOND_SEARCH * instance.n))
     if not context.finished:
-        branch(lp, best, budget.share(0.6))
+        close = context.lower_bound >= context.objective * (1 - _BRANCHING_GAP)
+        branch(lp, best, budget.share(0.6), _BRANCHED_LINKS if close else _FEW_LINKS)
 
 
 def _suits_lagrangian(instance: Instance) -> bool:

@@ -16,15 +16,18 @@ from distcover.kernels.euler import euler_tour
 from distcover.kernels.forests import rooted_forest
 from distcover.solution import Piece
 
-_MOST_PRICED_LINKS = 100_000
 # HiGHS's bound holds up to tolerances of 1e-6 on a cover scaled to about a million.
 _SOLVER_ERROR = 1e-8 * SCALED_COVER
 
 
-def branch(lp: CutLp, best: Incumbent, deadline: Deadline) -> None:
-    """Solve, cut off the disconnected points, and repeat. `lp` must stand at a solved point."""
-    if not _settle_links(lp, best.cost * lp.factor + _SOLVER_ERROR):
-        return
+def branch(lp: CutLp, best: Incumbent, deadline: Deadline, most_links: int) -> bool:
+    """Solve, cut off the disconnected points, and repeat. `lp` must stand at a solved point.
+
+    Returns False, with nothing changed, if a better cover could use more than `most_links` links
+    that cost something. On large models HiGHS gains little and overruns its time limit.
+    """
+    if not _settle_links(lp, best.cost * lp.factor + _SOLVER_ERROR, most_links):
+        return False
     model = lp.program.model
     model.set_options(presolve="on")
     while not deadline.expired and not best.context.proved:
@@ -41,8 +44,9 @@ def branch(lp: CutLp, best: Incumbent, deadline: Deadline) -> None:
         if points and not best.context.finished:
             _offer(lp, best, points[-1])
         if not cuts.size:
-            return
+            break
         lp.add_cuts(cuts)
+    return True
 
 
 def _collector(lp: CutLp, best: Incumbent, points: list[Floats]) -> Callable[[Floats], None]:
@@ -54,12 +58,15 @@ def _collector(lp: CutLp, best: Incumbent, points: list[Floats]) -> Callable[[Fl
     return collect
 
 
-def _settle_links(lp: CutLp, ceiling: float) -> bool:
+def _settle_links(lp: CutLp, ceiling: float, most: int) -> bool:
     """Keep exactly the links that a cover below the ceiling could use; False if too many."""
     bound, duals, reduced = lp.certificate
     hopeless = ints(np.flatnonzero(bound + reduced > ceiling))
+    most -= int(((bound + reduced <= ceiling) & (lp.program.costs > 0)).sum())
+    if most < 0:
+        return False
     if pricing.is_worthwhile(lp.instance):
-        absent = pricing.absent_links(lp, duals, ceiling - bound, _MOST_PRICED_LINKS)
+        absent = pricing.absent_links(lp, duals, ceiling - bound, most)
         if absent is None:
             return False
         lp.add_links(absent)

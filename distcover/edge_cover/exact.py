@@ -12,7 +12,8 @@ from distcover.problems import EdgeCover
 from distcover.solution import Solution
 
 _MOVES_PER_NODE = 300
-_MOST_ROUNDS = 1000
+_MOST_ROUNDS, _MOST_LINKS = 1000, 15_000
+_SEARCH_SECONDS = 5.0
 
 
 def exact(problem: EdgeCover, context: Context) -> Solution:
@@ -32,8 +33,10 @@ def exact(problem: EdgeCover, context: Context) -> Solution:
     # The program's tolerances are set by the first cover, so a far better one calls for another.
     while not context.finished and best.cost < scaled_for / 2:
         scaled_for, lp = best.cost, strong_lp(instance, best.cost, deadline)
-        if tighten(lp, best, deadline, _MOST_ROUNDS) and not context.finished:
-            branch(lp, best, deadline)
+        solved = tighten(lp, best, deadline, _MOST_ROUNDS)
+        # A better cover rules out more links, until few enough are left.
+        while solved and not context.finished and not branch(lp, best, deadline, _MOST_LINKS):
+            best.search(deadline.within(_SEARCH_SECONDS))
     if context.proved:
         context.report(guarantee=1.0)
         return context.solution()
