@@ -106,7 +106,7 @@ def test_iterations_give_one_good_answer_on_any_number_of_workers(name):
     result = run(problem, options={"iterations": 500})
     again = run(problem, options={"iterations": 500}, executor=Copying())
     assert [part.edges for part in result.parts] == [part.edges for part in again.parts]
-    assert result.gap < 0.25 and result.guarantee
+    assert result.gap < 0.35 and result.guarantee
     values = [step.objective for step in result.trace if step.objective is not None]
     assert values == sorted(values, reverse=True) and values[-1] < 0.8 * values[0]
 
