@@ -17,8 +17,8 @@ from distcover.solution import Piece
 
 # Temperatures, as fractions of a typical arc of the tree.
 _HOT, _COLD = 0.25, 0.02
-# With whole costs, nothing moves below this temperature.
-_FROZEN = 0.15
+# With whole costs, the useful temperatures lie no lower than these.
+_WHOLE_HOT, _WHOLE_COLD = 1.5, 0.2
 _SLICE_SECONDS = 0.02
 _COUNTED_SLICE = 2000
 _FEWEST_SLICES = 10
@@ -39,8 +39,8 @@ def search_trees(
         return
     typical, ceiling = float(used[used > 0].mean()), float(used.max())
     random, best = random_state(rng), tree.totals[BEST]
-    cold = max(_COLD * typical, _FROZEN * instance.whole_costs)
-    hot = max(_HOT * typical, 2 * cold)
+    cold = max(_COLD * typical, _WHOLE_COLD * instance.whole_costs)
+    hot = max(_HOT * typical, _WHOLE_HOT * instance.whole_costs)
     for progress, moves in _schedule(deadline, iterations, instance.n):
         temperature = hot * (cold / hot) ** progress
         anneal(graph, tree, _starts(graph, tree), moves, temperature, typical, ceiling, random)
