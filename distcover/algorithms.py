@@ -26,10 +26,6 @@ ALL_EDGES = Condition(
     "every edge required, and no terminals",
     lambda problem: isinstance(problem, EdgeCover) and problem.every_edge_required,
 )
-ALL_EDGES_UNROOTED = Condition(
-    "every edge required, and no root or terminals",
-    lambda problem: ALL_EDGES.holds(problem) and "root" not in problem.parameters,
-)
 UNROOTED = Condition(
     "no roots", lambda problem: isinstance(problem, MinMaxCover) and problem.roots is None
 )
@@ -81,7 +77,7 @@ _ROWS: tuple[tuple[Any, ...], ...] = (
     (_TREE, "konemann", "edge_cover.trees:konemann", "3", _KKPS, ALL_EDGES),
     (_TREE, "nguyen", "edge_cover.trees:nguyen", "2 with every edge required, else 4", _N07),
     (_TREE, "trimmed-mst", "edge_cover.trimmed:trimmed_mst", "2", "after Fujito 2006", ALL_EDGES),
-    (_TOUR, "konemann", "edge_cover.tours:konemann", "3", _KKPS, ALL_EDGES_UNROOTED),
+    (_TOUR, "konemann", "edge_cover.tours:konemann", "3", _KKPS, ALL_EDGES),
     (_TOUR, "nguyen", "edge_cover.tours:nguyen", "3", _N07),
     (_DIRECTED, "nguyen", "edge_cover.directed:nguyen", "none", _ND),
     (_DIRECTED, "spider-greedy", "edge_cover.directed:spider_greedy", "2 H(n-1)",

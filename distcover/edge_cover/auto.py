@@ -18,6 +18,7 @@ from distcover.edge_cover.instance import MAX_LISTED_POINTS, Instance, prepare
 from distcover.edge_cover.lagrangian import lagrangian_steps
 from distcover.edge_cover.strong_lp import strong_lp, tighten
 from distcover.edge_cover.tightening import certain_roots, tightened
+from distcover.kernels.route_search import MOVES_PER_ITERATION
 from distcover.problems import EdgeCover
 from distcover.solution import Piece, Solution
 
@@ -40,10 +41,10 @@ class _Budget:
     """Shares of the time left, or else a count of moves that replaces the clock."""
 
     deadline: Deadline
-    iterations: int | None = None
+    moves: int | None = None
 
     def share(self, fraction: float, most: float = np.inf) -> Deadline:
-        return self.deadline if self.iterations else self.deadline.share(fraction).within(most)
+        return self.deadline if self.moves else self.deadline.share(fraction).within(most)
 
 
 def auto(problem: EdgeCover, context: Context, iterations: PositiveInt | None = None) -> Solution:
@@ -51,15 +52,19 @@ def auto(problem: EdgeCover, context: Context, iterations: PositiveInt | None = 
 
     Annealing improves the cover. Dual ascent, a Lagrangian bound, the cut LP with clique rows and
     branching raise the bound in turn, as far as the size allows, and their points seed the search.
+    An iteration is twenty moves.
     """
-    instance, budget = _instance(problem), _Budget(context.deadline, iterations)
+    moves = iterations and iterations * MOVES_PER_ITERATION
+    instance, budget = _instance(problem), _Budget(context.deadline, moves)
     if node := single_node_cover(instance):
         return Solution([instance.restored(node)], 0.0, 1.0)
     best = Incumbent(instance, context, quick_cover(instance, int(certain_roots(instance)[0])))
     if not _stands_in(problem):
         offer_proved_cover(problem, best, budget.share(0.3))
     best.prove(ascent_bound(instance, budget.share(0.05 if _suits_lagrangian(instance) else 0.25)))
-    best.search(budget.share(0.06, _FIRST_SEARCH * instance.n), iterations)
+    best.search(
+        budget.share(0.06, _FIRST_SEARCH * instance.n), moves and min(moves // 4, instance.n**2)
+    )
     if context.workers > 1 and not iterations and instance.n > _SMALL_NODES:
         _side_by_side(problem, best)
     else:
@@ -72,7 +77,7 @@ def auto(problem: EdgeCover, context: Context, iterations: PositiveInt | None = 
 
 
 def _raise_bound(best: Incumbent, budget: _Budget, may_relax: bool) -> None:
-    instance, context, counted = best.instance, best.context, bool(budget.iterations)
+    instance, context, counted = best.instance, best.context, bool(budget.moves)
     most_nodes = _COUNTED_LP_NODES if counted else _LP_NODES
     fits_lp = may_relax and instance.n <= most_nodes
     fits_lp = fits_lp and (instance.complete or instance.m <= _LP_EDGES)
@@ -117,8 +122,8 @@ def _follow_lagrangian(best: Incumbent, deadline: Deadline, counted: bool) -> No
 def _keep_searching(best: Incumbent, budget: _Budget) -> None:
     """Anneal again and again; a small instance that no longer improves is left alone."""
     instance, context = best.instance, best.context
-    if budget.iterations:
-        best.search(budget.deadline, budget.iterations)
+    if budget.moves:
+        best.search(budget.deadline, budget.moves)
         return
     stalled = 0
     while not context.finished and (stalled < _STALLED_SEARCHES or instance.n > _SMALL_NODES):

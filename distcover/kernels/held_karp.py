@@ -13,8 +13,9 @@ import numpy as np
 
 from distcover.arrays import Floats, Ints, floats, ints
 from distcover.clock import Deadline
+from distcover.kernels.jit import kernel
 from distcover.kernels.paths import Network
-from distcover.kernels.routes import EUCLIDEAN, Distances, distance, search_kernel
+from distcover.kernels.routes import EUCLIDEAN, Distances, distance
 from distcover.precision import SUM_ERROR
 
 _MOMENTUM = 0.7
@@ -133,7 +134,7 @@ def span_network(network: Network, stops: Ints, penalties: Floats) -> Tree:
     return Tree(regions.source[tails] - n, regions.source[heads] - n, np.append(costs, unjoined))
 
 
-@search_kernel
+@kernel
 def _prim(
     space: Distances, rows: Ints, penalties: Floats, nodes: Ints, parents: Ints, costs: Floats,
     outside_first: int, outside_last: int,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from distcover.arrays import Ints
+from distcover.kernels.jit import kernel, merged, step
 from distcover.kernels.primitives import RandomState, below, uniform
 from distcover.kernels.routes import (
     Distances,
@@ -13,11 +14,8 @@ from distcover.kernels.routes import (
     Records,
     distance,
     insert,
-    merged,
     priced,
     remove,
-    search_kernel,
-    step,
     survey,
 )
 
@@ -33,7 +31,7 @@ _LOOP = 100
 _TRIES = 4
 
 
-@search_kernel
+@kernel
 def reorder(
     space: Distances, stops: Records, routes: Records, temperature: float, first: int, moves: int,
     random: RandomState,
@@ -196,7 +194,7 @@ def _two_opt(space: Distances, stops: Records, a: int, b: int, c: int, d: int) -
     return int(count)
 
 
-@search_kernel
+@kernel
 def trade(
     space: Distances, stops: Records, routes: Records, price: Price, temperature: float,
     reach: float, first: int, moves: int, crossings: Ints, carried: Ints, random: RandomState,

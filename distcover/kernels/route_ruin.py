@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from distcover.arrays import Flags, Floats, Ints
+from distcover.kernels.jit import kernel, merged, step
 from distcover.kernels.primitives import RandomState, below, uniform
 from distcover.kernels.routes import (
     Distances,
@@ -17,12 +18,9 @@ from distcover.kernels.routes import (
     Records,
     distance,
     insert,
-    merged,
     priced,
     record_type,
     remove,
-    search_kernel,
-    step,
 )
 
 _STRINGS, _STRING_LENGTH = 3, 8
@@ -62,7 +60,7 @@ def scratch_for(routes: int) -> Scratch:
     return Scratch(np.zeros(MAX_CHANGES, CHANGE), pool, cuts, np.zeros(routes))
 
 
-@search_kernel
+@kernel
 def ruin_and_recreate(
     space: Distances, choices: Choices, stops: Records, routes: Records, price: Price,
     temperature: float, first: int, moves: int, record: float, best_after: Ints, best_heads: Ints,

@@ -10,11 +10,15 @@ from distcover import clock
 from distcover.arrays import Floats, Ints, frozen, ints
 from distcover.clock import Deadline
 from distcover.graph import Graph
+from distcover.kernels.jit import kernel
 from distcover.kernels.primitives import random_state
 from distcover.kernels.route_exchange import REMEMBERED, reorder, trade
 from distcover.kernels.route_ruin import Choices, ruin_and_recreate, scratch_for
-from distcover.kernels.routes import HUBS, ROUTE, STOP, Distances, Price, distance, search_kernel
+from distcover.kernels.routes import HUBS, ROUTE, STOP, Distances, Price, distance
 from distcover.solution import Piece
+
+#: The ruin-and-recreate moves in one of `auto`'s iterations.
+MOVES_PER_ITERATION = 20
 
 _PACE, _PACE_BY_HUBS = 200_000, 50_000
 
@@ -204,13 +208,13 @@ def _balancing_price(lengths: Floats, slope: float, softness: float) -> Price:
     return Price(slope, float(levels.max()), 0.5 / softness)
 
 
-@search_kernel
+@kernel
 def _measure(space: Distances, first: Ints, second: Ints, found: Floats) -> None:
     for place in range(len(first)):
         found[place] = distance(space, first[place], second[place])
 
 
-@search_kernel
+@kernel
 def _unlink(after: Ints, heads: Ints, order: Ints, ends: Ints) -> None:
     count = 0
     for route in range(len(heads)):

@@ -4,8 +4,9 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from distcover.arrays import Floats, Ints, frozen, ints
+from distcover.kernels.jit import kernel
 from distcover.kernels.route_search import distances
-from distcover.kernels.routes import Distances, distance, search_kernel
+from distcover.kernels.routes import Distances, distance
 
 _BISECTIONS = 24
 #: Pieces are matched to at most this many different depots.
@@ -98,7 +99,7 @@ def _matched(space: Distances, pieces: list[Ints], depots: Ints) -> list[Ints] |
     return routes
 
 
-@search_kernel
+@kernel
 def _cut(
     space: Distances, order: Ints, homes: Floats, legs: Floats, limit: float, starts: Ints
 ) -> int:

@@ -1,14 +1,13 @@
 """Closed routes as linked lists, and the distances between their stops, for use inside kernels."""
 
 import math
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from distcover.arrays import Floats, Ints, frozen
-from distcover.kernels.jit import Function, inline, kernel
+from distcover.kernels.jit import inline, step
 
 Records = NDArray[Any]
 
@@ -56,8 +55,6 @@ MATRIX, HUBS, EUCLIDEAN, SPHERE, MANHATTAN, MAXIMUM, UNIFORM = range(7)
 #: stops are overestimated through the matrix of the hubs, which follows the records.
 HUB_ROW, HUB, TO_HUB, NEIGHBOUR = range(4)
 
-_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-
 
 class Price(NamedTuple):
     """A route costs `slope` per unit of length, and the square of its excess times `stiffness`."""
@@ -65,29 +62,6 @@ class Price(NamedTuple):
     slope: float
     allowance: float
     stiffness: float
-
-
-def search_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so can do without reference counts."""
-    compiled = kernel(function)
-    getattr(compiled, "targetoptions", {})["_nrt"] = False
-    return compiled
-
-
-def step(function: Function) -> Function:
-    """Compile a part of a search kernel, once: a constant argument counts as any other number."""
-    compiled = numba.njit(**_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
-        resolve = compiled.get_call_template
-        compiled.get_call_template = lambda types, named: resolve(
-            tuple(map(numba.types.unliteral, types)), named
-        )
-    return cast(Function, compiled)
-
-
-def merged(function: Function) -> Function:
-    """Merge a part into its one caller, since each level of calls is optimised anew."""
-    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 @step

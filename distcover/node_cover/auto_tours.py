@@ -12,7 +12,13 @@ from distcover import clock
 from distcover.arrays import Ints
 from distcover.clock import Deadline
 from distcover.context import Context, Outcome
-from distcover.kernels.route_search import RouteSearch, Schedule, improvements, pace
+from distcover.kernels.route_search import (
+    MOVES_PER_ITERATION,
+    RouteSearch,
+    Schedule,
+    improvements,
+    pace,
+)
 from distcover.kernels.route_splitting import relocate_route, split_route
 from distcover.kernels.routes import MATRIX, Distances
 from distcover.kernels.tour_subsets import best_routes
@@ -20,6 +26,7 @@ from distcover.node_cover.minmax import even_on
 from distcover.node_cover.terrain import Terrain
 from distcover.node_cover.tour_bounds import held_karp_bounds
 from distcover.node_cover.tour_stops import Stops
+from distcover.node_cover.walks import tours_around
 from distcover.precision import OPTIMAL_GAP
 from distcover.problems import MinMaxCover
 from distcover.solution import Solution
@@ -48,9 +55,10 @@ def minmax_tour(
     """Improve the tours of `even` by the route search, and raise the bound by Held and Karp's.
 
     It keeps the factor of `even`. A dozen stops are solved exactly, by a dynamic program.
-    `iterations` is the number of ruin-and-recreate moves, all in one search.
+    An iteration is twenty ruin-and-recreate moves, all in one search.
     """
     terrain = Terrain(problem)
+    context.report(tours_around(terrain.lightest, terrain))
     even_on(terrain, context)
     # Setting up the search takes about as long as `even`, and cannot always be cut short.
     if context.proved or context.deadline.remaining < context.seconds / 2:
@@ -59,7 +67,8 @@ def minmax_tour(
     space = stops.distances(context.deadline)
     if space is None:
         return context.solution()
-    run, subsets = _Run(context, stops, space, iterations), 3 ** min(stops.count, 20)
+    moves = iterations and iterations * MOVES_PER_ITERATION
+    run, subsets = _Run(context, stops, space, moves), 3 ** min(stops.count, 20)
     if space.rule == MATRIX and subsets * stops.tours <= _SUBSET_WORK:
         run.solve_exactly()
     elif stops.count > 1:
@@ -68,11 +77,9 @@ def minmax_tour(
 
 
 class _Run:
-    def __init__(
-        self, context: Context, stops: Stops, space: Distances, iterations: int | None
-    ) -> None:
+    def __init__(self, context: Context, stops: Stops, space: Distances, moves: int | None) -> None:
         assert context.cover is not None
-        self.context, self.stops, self.space, self.iterations = context, stops, space, iterations
+        self.context, self.stops, self.space, self.moves = context, stops, space, moves
         self.best, self.record = stops.routes(context.cover), math.inf
         #: How long it takes to turn routes into a cover, which is kept back from the deadline.
         self.handling = 0.0
@@ -88,7 +95,7 @@ class _Run:
 
     def search(self) -> None:
         """Cool again and again, for longer each time, and last of all from the best routes."""
-        context, count, iterations = self.context, self.stops.count, self.iterations
+        context, count, iterations = self.context, self.stops.count, self.moves
         self.start()
         alone = context.workers == 1 or iterations is not None
         if iterations is not None:
@@ -130,11 +137,11 @@ class _Run:
 
     def split(self, rng: np.random.Generator | None) -> Routes | None:
         """Cut one good tour of all the stops into routes of about the same length."""
-        context, stops, repeatable = self.context, self.stops, self.iterations is not None
+        context, stops, repeatable = self.context, self.stops, self.moves is not None
         order = np.concatenate([route[int(stops.rooted) :] for route in self.best])
         if stops.terrain.forest.tree_count == 1:
             search = RouteSearch(self.space, [order], context.rng)
-            moves = int(min(_START_MOVES * stops.count, self.iterations or math.inf))
+            moves = int(min(_START_MOVES * stops.count, self.moves or math.inf))
             deadline = context.deadline.share(1.0 if repeatable else _START_SHARE)
             for _ in search.anneal(Schedule(moves, repeatable), deadline):
                 pass

@@ -134,7 +134,7 @@ def test_annealing_alone_comes_near_the_optimum(family, terminals):
 
 def test_auto_on_a_renumbered_graph_answers_in_the_users_numbers():
     problem = dc.TreeCover(dc.generate("delaunay", 7000, 1), root="5")
-    result = run(problem, options={"iterations": 20_000})
+    result = run(problem, options={"iterations": 1000})
     assert (result.parts[0].root, result.guarantee) == ("5", 2)
     assert result.gap < 0.08
 
@@ -142,13 +142,13 @@ def test_auto_on_a_renumbered_graph_answers_in_the_users_numbers():
 @pytest.mark.parametrize("kind", [dc.TreeCover, dc.TourCover])
 def test_auto_covers_all_pairs_of_a_point_set_too_large_to_list(kind):
     problem = kind(dc.generate("points", 2500, 1))
-    assert run(problem, options={"iterations": 500}).gap < (0.01 if kind is dc.TreeCover else 0.25)
+    assert run(problem, options={"iterations": 25}).gap < (0.01 if kind is dc.TreeCover else 0.25)
     with pytest.raises(dc.UnsupportedError, match="--sparsify"):
         run(problem, "nguyen")
 
 
 def test_counted_runs_repeat():
     problem = dc.TreeCover(dc.generate("delaunay", 300, 2))
-    first, second = (run(problem, seed=4, options={"iterations": 3000}) for _ in range(2))
+    first, second = (run(problem, seed=4, options={"iterations": 150}) for _ in range(2))
     assert first.parts[0].edges == second.parts[0].edges
     assert first.lower_bound == second.lower_bound

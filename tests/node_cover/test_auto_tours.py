@@ -54,7 +54,7 @@ def test_search_and_bound_against_brute_force(monkeypatch, stored):
     for seed in range(200):
         problem = random_problem("minmax-tour", seed)
         best = optimum(problem)
-        result = check_algorithm(problem, "auto", best, iterations=400)
+        result = check_algorithm(problem, "auto", best, iterations=20)
         misses += best is not None and result.objective != pytest.approx(best)
     assert misses <= 6
 
@@ -90,19 +90,19 @@ def test_the_bound_holds_at_every_step_and_passes_the_forest(roots):
 def test_one_tour_is_certified_closely(rounding):
     metric = Metric(np.random.default_rng(0).random((80, 2)) * 1000, rounding=rounding)
     problem = dc.MinMaxTour(dc.Graph(list(range(80)), metric=metric), k=1)
-    result = run(problem, options={"iterations": 20_000})
+    result = run(problem, options={"iterations": 1000})
     assert result.gap < 0.02 and result.guarantee <= 8.08
 
 
 def test_enough_tours_leave_the_farthest_stop_one_to_itself():
     problem = scattered(60, k=12, roots=[0])
-    assert run(problem, options={"iterations": 60_000}).status == "optimal"
+    assert run(problem, options={"iterations": 3000}).status == "optimal"
 
 
 def test_a_few_addresses_on_a_street_network():
     graph = dc.generate("delaunay", n=3000)
     problem = dc.MinMaxTour(graph, 3, [graph.names[0]], graph.names[100:3000:60])
-    result = run(problem, options={"iterations": 20_000})
+    result = run(problem, options={"iterations": 1000})
     assert result.objective < 0.8 * run(problem, "even").objective
     assert result.gap < 0.25
 
@@ -118,7 +118,7 @@ def test_many_components_without_a_matrix(monkeypatch):
 
 
 def test_iterations_give_one_answer_on_any_number_of_workers():
-    problem, options = scattered(120, k=4), {"iterations": 3000}
+    problem, options = scattered(120, k=4), {"iterations": 150}
     alone, shared = (run(problem, options=options, executor=e) for e in (None, Pickling()))
     assert [part.walk for part in alone.parts] == [part.walk for part in shared.parts]
     assert alone.lower_bound == shared.lower_bound
@@ -130,7 +130,7 @@ def test_a_small_instance_stalls_without_a_limit(monkeypatch, executor):
     problem = scattered(20, k=2, roots=[0])
     result = run(problem, time_limit=1e9, executor=executor)
     assert result.lower_bound > lower_bound(problem)
-    assert result.objective == pytest.approx(run(problem, options={"iterations": 20_000}).objective)
+    assert result.objective == pytest.approx(run(problem, options={"iterations": 1000}).objective)
     objectives = [step.objective for step in result.trace if step.objective]
     assert objectives == sorted(objectives, reverse=True) and objectives[0] > objectives[-1]
 
