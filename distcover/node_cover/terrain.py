@@ -80,10 +80,15 @@ class Terrain:
 
         Rounding to the nearest integer lets a detour be the shorter way. It moves each of the at
         most 3n edges concerned by 1/2, a small share of any edge unless two points are close.
+        So does rounding up, where floating-point error lifts a whole distance by 1.
         """
         metric = self.graph.metric
-        if not metric or metric.rounding != "nearest" or self.graph.weight_names[0] == HOPS:
+        if not metric or metric.rounding == "none" or self.graph.weight_names[0] == HOPS:
             return straight
+        if metric.rounding == "up":
+            if (metric.embedding == np.rint(metric.embedding)).all():
+                return straight
+            return np.maximum(straight * (1 - 1 / max(self._shortest_edge, 1)), straight - self.n)
         share = max(0.0, (self._shortest_edge - 0.5) / (self._shortest_edge + 0.5))
         return np.maximum(straight * share, straight - 1.5 * self.n)
 

@@ -126,3 +126,12 @@ def test_every_algorithm(name, case):
     if problem.graph.n < 9:
         assert optimum(problem) == best
     assert check_all(problem, best)["auto"].objective == best
+
+
+@pytest.mark.parametrize("algorithm", ["even", "auto"])
+def test_a_distance_lifted_by_rounding_error_does_not_lift_the_bound(algorithm):
+    """The three points are 1, 2 and 3 apart, but the 3 computes as a little more and becomes 4."""
+    points = [(1.4, 0.7), (2.0, 1.5), (3.2, 3.1), *((100 + i, 100) for i in range(70))]
+    graph = dc.Graph(list(range(73)), metric=Metric(np.array(points), rounding="up"))
+    result = dc.solve(dc.MinMaxTour(graph, roots=[0], terminals=[2]), algorithm=algorithm)
+    assert result.lower_bound <= 6
