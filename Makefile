@@ -14,7 +14,7 @@ demo: setup
 	$(BIN)/distcover sweep jobs/quickstart.yaml
 
 test: setup
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: setup
 	$(BIN)/ruff check .

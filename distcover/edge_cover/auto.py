@@ -59,8 +59,7 @@ def auto(problem: EdgeCover, context: Context, iterations: PositiveInt | None = 
     if node := single_node_cover(instance):
         return Solution([instance.restored(node)], 0.0, 1.0)
     best = Incumbent(instance, context, quick_cover(instance, int(certain_roots(instance)[0])))
-    if not _stands_in(problem):
-        offer_proved_cover(problem, best, budget.share(0.3))
+    offer_proved_cover(problem, best, budget.share(0.3))
     best.prove(ascent_bound(instance, budget.share(0.05 if _suits_lagrangian(instance) else 0.25)))
     best.search(
         budget.share(0.06, _FIRST_SEARCH * instance.n), moves and min(moves // 4, instance.n**2)

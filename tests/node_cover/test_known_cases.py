@@ -5,6 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
+import distcover as dc
+from distcover.metrics import Metric
 from distcover.problems import PROBLEMS
 from tests.node_cover.brute_force import optimum
 from tests.suite import check_all, graph_of
