@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from typing import Any
 
+from distcover import clock
 from distcover.errors import InputError, quote, suggest
 from distcover.problems import EdgeCover, MinMaxCover, Problem, problem_class
 from distcover.solution import Solution
@@ -124,6 +126,8 @@ def quick_bound(problem: Problem) -> float:
     return float(_load(f"{family}.bounds:lower_bound")(problem))
 
 
+@cache
 def _load(name: str) -> Any:
     module, function = name.split(":")
-    return getattr(import_module(f"distcover.{module}"), function)
+    with clock.paused():
+        return getattr(import_module(f"distcover.{module}"), function)

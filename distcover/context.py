@@ -85,6 +85,7 @@ class Context:
         executor: Executor | None = None,
         on_improvement: Callable[[Improvement], None] | None = None,
     ) -> None:
+        self._began = clock.now()
         self.problem = problem
         self.seed = seed
         self.rng = np.random.default_rng(seed)
@@ -99,7 +100,6 @@ class Context:
         self._reported_bound = 0.0
         self._executor = executor or InProcess()
         self._on_improvement = on_improvement
-        self._began = clock.now()
 
     @property
     def workers(self) -> int:

@@ -111,8 +111,7 @@ def _pick(
     entry = find_algorithm(problem.name, algorithm)
     if entry.needs and not entry.handles(problem):
         raise _unsupported(problem, algorithm, f"it needs {entry.needs.text}")
-    with clock.paused():
-        return algorithm, entry.load(), True
+    return algorithm, entry.load(), True
 
 
 def _unsupported(problem: Problem, name: str, reason: str) -> UnsupportedError:

@@ -23,15 +23,13 @@ from distcover.plugins import Snapshot, active_snapshot
 from distcover.problems import Problem
 from distcover.sweep.connection import connected
 from distcover.sweep.guard import MAX_ATTEMPTS, Limits, WorkerDiedError
+from distcover.sweep.notes import autopsy, describe_loss, guard_for
 from distcover.sweep.records import SUBPROBLEM_NOTE, describe_exception
 from distcover.sweep.transport import (
     Parcel,
     SharedGraph,
     SharedProblem,
-    autopsy,
     common,
-    describe_loss,
-    guard_for,
     new_key,
     pack,
     unpack,

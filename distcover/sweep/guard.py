@@ -48,12 +48,12 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Death:
-    """What a dead worker's note says."""
+class Note:
+    """What a task's note says."""
 
     #: The work in progress, as given to `Guard.watching`.
     label: str
-    #: None if the worker was killed from outside.
+    #: None if the worker lives, or was killed from outside.
     error: WorkerDiedError | None
 
 
@@ -117,24 +117,25 @@ def note_path(node: str, token: str) -> Path:
     return Path(tempfile.gettempdir(), f"distcover-{node[:16]}-{token}.note")
 
 
-def read_note(path: Path) -> Death | None:
-    """Read and remove a dead worker's note, if it is on this node."""
+def read_note(path: Path, remove: bool) -> Note | None:
+    """A task's note, if it is on this node."""
     try:
         text = path.read_text(errors="replace")
     except OSError:
         return None
-    with suppress(OSError):
-        path.unlink()
+    if remove:
+        with suppress(OSError):
+            path.unlink()
     label, _, report = text.rpartition("\n> ")[2].partition("\n")
     if report.startswith("Timeout"):
         # The main thread's stack comes last.
         place = _innermost(report.rpartition("Thread 0x")[2])
         message = f"killed for running past its time limit{place}"
-        return Death(label, WorkerDiedError("timeout", message))
+        return Note(label, WorkerDiedError("timeout", message))
     if crash := re.search(r"Fatal Python error: (.*)", report):
         message = f"the worker crashed: {crash[1]}{_innermost(report)}"
-        return Death(label, WorkerDiedError("error", message))
-    return Death(label, None)
+        return Note(label, WorkerDiedError("error", message))
+    return Note(label, None)
 
 
 def _innermost(stack: str) -> str:

@@ -1,7 +1,7 @@
 """Keep the cluster's cores full of runs, and account for each run whatever happens to its worker.
 
-A task is one run, or a batch of runs that are likely to be tiny. It yields each run's rows as they
-come, so neither a crash nor a long run holds back those before it.
+A task is one run, or a batch of runs that are likely to be tiny. A batch reports several times a
+second. If it falls silent in a long run, or dies, its other unreported runs are sent out again.
 """
 
 import math
@@ -18,10 +18,11 @@ from distcover.errors import DistcoverError
 from distcover.problems import Problem
 from distcover.sweep.connection import Cluster
 from distcover.sweep.guard import MAX_ATTEMPTS
+from distcover.sweep.notes import autopsy, describe_loss, work_in_progress
 from distcover.sweep.plan import Run
 from distcover.sweep.records import Rows, describe_memory_limit, without_cover
-from distcover.sweep.transport import SharedGraph, SharedProblem, autopsy, describe_loss, new_key
-from distcover.sweep.worker import LONGEST_BATCH_SECONDS, Order, run_batch
+from distcover.sweep.transport import SharedGraph, SharedProblem, new_key
+from distcover.sweep.worker import LONGEST_BATCH_SECONDS, Order, Report, run_batch
 
 _BATCH_SECONDS = 0.25
 MOST_RUNS_PER_BATCH = 250
@@ -36,17 +37,20 @@ class _Ticket:
     #: Runs of one kind are expected to take about as long.
     kind: tuple[Any, ...]
     attempt: int = 1
+    #: Whether it may have killed a worker, and so gets a task to itself.
+    suspect: bool = False
 
 
 @dataclass
 class _Batch:
-    #: The runs that it has not yet reported.
-    tickets: deque[_Ticket]
+    #: The runs that it has not yet reported, by id.
+    tickets: dict[str, _Ticket]
     concurrency: int
     workers: int
     token: str = field(default_factory=new_key)
     #: When it last reported; it may wait in the queue for long before its first report.
     heard: float = math.inf
+    node: str = ""
 
 
 class Scheduler:
@@ -91,13 +95,11 @@ class Scheduler:
         return len(self._out) < cores + (0 if self._cluster.is_capped else math.ceil(cores / 2))
 
     def _send(self) -> bool:
-        cores, tickets, expected = self._cluster.cores, deque[_Ticket](), 0.0
+        cores, tickets, expected = self._cluster.cores, list[_Ticket](), 0.0
         most = max(1, min(MOST_RUNS_PER_BATCH, self._unfinished() // (2 * cores)))
         began = time.monotonic()
         while len(tickets) < most and (ticket := self._next()):
-            expected += (
-                self._seconds.get(ticket.kind, math.inf) if ticket.attempt == 1 else math.inf
-            )
+            expected += math.inf if ticket.suspect else self._seconds.get(ticket.kind, math.inf)
             if tickets and expected > _BATCH_SECONDS:
                 self._again.appendleft(ticket)
                 break
@@ -106,8 +108,8 @@ class Scheduler:
                 break
         if not tickets:
             return False
-        unfinished = self._unfinished()
-        batch = _Batch(tickets, min(cores, unfinished), max(1, cores // unfinished))
+        unfinished, by_id = self._unfinished(), {ticket.run.id: ticket for ticket in tickets}
+        batch = _Batch(by_id, min(cores, unfinished), max(1, cores // unfinished))
         orders = [Order(t.run.id, t.shared, t.run.method, t.run.seed) for t in tickets]
         self._out[run_batch.remote(batch.token, orders, batch.workers, self._cluster.limit)] = batch
         return True
@@ -124,10 +126,16 @@ class Scheduler:
         for task in ready:
             self._hear(task)
         for batch in self._out.values():
-            if time.monotonic() - batch.heard > 2 * LONGEST_BATCH_SECONDS:
+            is_silent = time.monotonic() - batch.heard > 2 * LONGEST_BATCH_SECONDS
+            if is_silent and len(batch.tickets) > 1:
                 # It is in a long run and will stop after it: let others have the rest.
-                while len(batch.tickets) > 1:
-                    self._again.appendleft(batch.tickets.pop())
+                if running := work_in_progress(batch.node, batch.token):
+                    self._take_back(batch, but=running)
+                batch.heard = time.monotonic()
+
+    def _take_back(self, batch: _Batch, but: str | None = None) -> None:
+        others = [run_id for run_id in batch.tickets if run_id != but]
+        self._again.extendleft(batch.tickets.pop(run_id) for run_id in reversed(others))
 
     def _hear(self, task: Any) -> None:
         # To the back of the line, so that a busy task does not starve the others.
@@ -135,16 +143,18 @@ class Scheduler:
         try:
             report = ray.get(next(task))
         except StopIteration:
-            self._again.extendleft(reversed(self._out.pop(task).tickets))
+            self._take_back(self._out.pop(task))
         except RuntimeEnvSetupError as error:
             raise DistcoverError(f"the cluster cannot set up its workers: {error}") from None
         except RayError as error:
             self._lost(self._out.pop(task), error)
         else:
-            batch.heard = time.monotonic()
-            if report is not None and batch.tickets:
-                rows, seconds = report
-                ticket = batch.tickets.popleft()
+            self._accept(batch, report)
+
+    def _accept(self, batch: _Batch, report: Report) -> None:
+        batch.heard, batch.node = time.monotonic(), report.node
+        for run_id, (rows, seconds) in report.runs.items():
+            if ticket := batch.tickets.pop(run_id, None):
                 # Quick to expect longer runs, and slower to expect shorter ones.
                 self._seconds[ticket.kind] = max(seconds, self._seconds.get(ticket.kind, 0) / 2)
                 self._done(batch, ticket, rows)
@@ -152,10 +162,14 @@ class Scheduler:
     def _lost(self, batch: _Batch, error: RayError) -> None:
         death = autopsy(batch.token)
         if death and death.label:
-            culprit = next((item for item in batch.tickets if item.run.id == death.label), None)
+            blamed: str | None = death.label
         else:
-            culprit = next(iter(batch.tickets), None)
-        self._again.extendleft(item for item in reversed(batch.tickets) if item is not culprit)
+            # The note went with its node, so any of the runs may be the cause.
+            blamed = next(iter(batch.tickets), None)
+            for ticket in batch.tickets.values():
+                ticket.suspect = True
+        self._take_back(batch, but=blamed)
+        culprit = next(iter(batch.tickets.values()), None)
         if culprit is None:
             return
         method, seconds = culprit.run.method, None
@@ -164,7 +178,7 @@ class Scheduler:
         elif culprit.attempt == MAX_ATTEMPTS:
             status, message = "error", describe_loss(error, MAX_ATTEMPTS)
         else:
-            culprit.attempt += 1
+            culprit.attempt, culprit.suspect = culprit.attempt + 1, True
             self._again.appendleft(culprit)
             return
         if status == "timeout":

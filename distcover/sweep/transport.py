@@ -1,4 +1,4 @@
-"""Send problems and functions to workers, and learn why a worker died.
+"""Send problems and functions to workers.
 
 Only the graph goes through the object store, once. Everything else is pickled in band, since Ray
 would deliver its arrays read-only and each kernel would compile a second time.
@@ -7,7 +7,6 @@ would deliver its arrays read-only and each kernel would compile a second time.
 import io
 import pickle
 from collections import OrderedDict
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
@@ -16,18 +15,14 @@ from uuid import uuid4
 
 import ray
 from ray import cloudpickle
-from ray.exceptions import RayError
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from distcover.clock import Deadline
 from distcover.graph import Graph
 from distcover.problems import Problem
-from distcover.sweep.guard import Death, Guard, note_path, read_note
 
 _INLINE_BYTES = 50_000
 _TINY_GRAPH = 200
 _KEPT_OBJECTS = 6
-_AUTOPSY_SECONDS = 20
 
 #: The graphs and problems that this process opened last.
 _opened: OrderedDict[str, Any] = OrderedDict()
@@ -150,46 +145,3 @@ def warm_up() -> None:
     """Import what most algorithms need before a clock starts."""
     for module in ("scipy.sparse.csgraph", "distcover.kernels.jit"):
         import_module(module)
-
-
-def guard_for(token: str) -> Guard:
-    return Guard(note_path(ray.get_runtime_context().get_node_id(), token))
-
-
-def autopsy(token: str) -> Death | None:
-    """The note of the task that had this token, from whichever node has it."""
-    here = ray.get_runtime_context().get_node_id()
-    if death := _read_own_note(token):
-        return death
-    others = [node["NodeID"] for node in ray.nodes() if node["Alive"] and node["NodeID"] != here]
-    asked = [
-        _read_remote_note.options(
-            scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=False)
-        ).remote(token)
-        for node in others
-    ]
-    while asked and death is None:
-        answered, asked = ray.wait(asked, timeout=_AUTOPSY_SECONDS)
-        if not answered:
-            break
-        with suppress(RayError):
-            death = ray.get(answered[0])
-    return death
-
-
-def _read_own_note(token: str) -> Death | None:
-    return read_note(note_path(ray.get_runtime_context().get_node_id(), token))
-
-
-_read_remote_note: Any = ray.remote(num_cpus=0, max_retries=0)(_read_own_note)
-
-
-def describe_loss(error: RayError, attempts: int) -> str:
-    """The message for work whose worker or node vanished each time."""
-    causes = {
-        "OutOfMemoryError": "its node ran out of memory",
-        "NodeDiedError": "its node died",
-        "WorkerCrashedError": "its worker died: it exited, or was killed",
-    }
-    cause = causes.get(type(error).__name__) or f"{type(error).__name__}: {str(error)[-300:]}"
-    return f"lost in {attempts} attempts; {cause}"

@@ -8,13 +8,17 @@ from typing import Any, NamedTuple
 import ray
 
 from distcover.clock import Deadline
+from distcover.results.schema import FAILED
 from distcover.sweep.executor import RayExecutor
-from distcover.sweep.guard import Limits
+from distcover.sweep.guard import Guard, Limits
+from distcover.sweep.notes import guard_for, this_node
 from distcover.sweep.records import Method, Rows, perform
-from distcover.sweep.transport import SharedProblem, guard_for, warm_up
+from distcover.sweep.transport import SharedProblem, warm_up
 
 #: A worker starts no further run of a batch after this long.
 LONGEST_BATCH_SECONDS = 1.0
+#: A report costs as much as a tiny run, so those of this many seconds share one.
+_REPORT_SECONDS = 0.1
 
 
 class Order(NamedTuple):
@@ -24,24 +28,42 @@ class Order(NamedTuple):
     seed: int
 
 
+class Report(NamedTuple):
+    node: str
+    #: The rows and the seconds of each run finished since the last report, by its id.
+    runs: dict[str, tuple[Rows, float]]
+
+
 def _run_batch(
     token: str, orders: list[Order], workers: int, most_workers: int | None
-) -> Iterator[tuple[Rows, float] | None]:
-    """Yield each run's rows and how long it took; a batch first yields None to say it has begun."""
+) -> Iterator[Report]:
+    """Report the runs as they end, tiny ones together; a batch first says that it has begun."""
     warm_up()
-    batch_began = time.monotonic()
+    batch_began, node = time.monotonic(), this_node()
     if len(orders) > 1:
-        yield None
+        yield Report(node, {})
+    report, reported = Report(node, {}), batch_began
     with guard_for(token) as guard:
-        for run_id, shared, method, seed in orders:
-            began, problem = time.monotonic(), shared.open()
-            limits = Limits(Deadline(method.kill_after), method.memory_limit)
-            plugin = partial(getattr, method, "plugin")
-            executor = RayExecutor(problem, shared, plugin, workers, most_workers, limits)
-            rows = perform(run_id, problem, method, seed, executor, guard.watching(run_id, limits))
-            yield rows, time.monotonic() - began
-            if time.monotonic() - batch_began > LONGEST_BATCH_SECONDS:
-                return
+        for order in orders:
+            began = time.monotonic()
+            rows = _carry_out(order, guard, workers, most_workers)
+            ended = time.monotonic()
+            report.runs[order.run_id] = rows, ended - began
+            if ended - batch_began > LONGEST_BATCH_SECONDS:
+                break
+            if ended - reported > _REPORT_SECONDS or rows["runs"][0]["status"] in FAILED:
+                yield report
+                report, reported = Report(node, {}), ended
+        if report.runs:
+            yield report
+
+
+def _carry_out(order: Order, guard: Guard, workers: int, most_workers: int | None) -> Rows:
+    run_id, shared, method, seed = order
+    problem, limits = shared.open(), Limits(Deadline(method.kill_after), method.memory_limit)
+    plugin = partial(getattr, method, "plugin")
+    executor = RayExecutor(problem, shared, plugin, workers, most_workers, limits)
+    return perform(run_id, problem, method, seed, executor, guard.watching(run_id, limits))
 
 
 run_batch: Any = ray.remote(num_cpus=1, max_retries=0)(_run_batch)

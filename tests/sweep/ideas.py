@@ -10,6 +10,8 @@ import time
 from functools import partial
 from pathlib import Path
 
+import psutil
+
 import distcover as dc
 from distcover import clock
 
@@ -59,6 +61,16 @@ def segfaults(problem, context):
 
 def segfaults_at_seed_40(problem, context):
     return segfaults(problem, context) if context.seed == 40 else fine(problem, context)
+
+
+def vanishes_at_seed_40(problem, context):
+    """As when its node dies: the worker is gone, and its note too."""
+    if context.seed == 40:
+        for file in psutil.Process().open_files():
+            if file.path.endswith(".note"):
+                os.unlink(file.path)
+        os.kill(os.getpid(), signal.SIGKILL)
+    return fine(problem, context)
 
 
 def loops(problem, context, marks):

@@ -15,7 +15,7 @@ import distcover as dc
 from distcover.sweep import shipment, submission
 from distcover.sweep.job import load_job
 from tests.sweep.servers import addresses, free_port, ray_cluster
-from tests.sweep.support import assert_whole, command, job, saved, started, wait_for
+from tests.sweep.support import assert_whole, command, job, saved, started, stored_count, wait_for
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -60,6 +60,23 @@ def test_submit_returns_the_jobs_status_and_a_crash_is_explained_on_any_node(clu
     assert done.stdout.count("Segmentation fault") == 2
     assert "(raylet)" not in done.stdout
     assert dc.open_results(cluster.home / "crashes").runs()["attempts"].to_pylist() == [1, 1]
+
+
+def test_a_crash_on_the_drivers_own_node_is_explained_too(cluster):
+    saved(job("crashes_on_both_nodes", seeds=2, options={"marks": os.getcwd()}))
+    done = command("sweep", "job.yaml", "--address", cluster.address, env=cluster.environment)
+    assert done.stderr.count("Segmentation fault") == 2, done.stderr
+
+
+def test_a_long_run_on_any_node_holds_back_none_of_its_batch(cluster):
+    saved(job("waits_at", seeds=100, options={"marks": os.getcwd(), "held": 30}))
+    sweep = started("sweep", "job.yaml", "--address", cluster.address, env=cluster.environment)
+    try:
+        wait_for(lambda: stored_count("results/t") == 99, sweep)
+    finally:
+        Path("go").touch()
+        sweep.communicate(timeout=300)
+    assert_whole("results/t", 100)
 
 
 def test_no_wait_prints_the_id_and_the_job_goes_on(cluster):

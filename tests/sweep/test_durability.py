@@ -18,7 +18,7 @@ import distcover as dc
 from distcover.results import lock, writer
 from distcover.results.folder import Folder
 from distcover.results.writer import StorageError, Writer
-from tests.sweep.servers import s3_server
+from tests.sweep.servers import kill_family, s3_server
 from tests.sweep.support import (
     assert_whole,
     by_function,
@@ -34,23 +34,22 @@ from tests.sweep.support import (
 pytestmark = pytest.mark.usefixtures("folder")
 
 
-def test_a_driver_killed_at_random_moments_loses_and_repeats_nothing():
+@pytest.mark.parametrize(("workers", "runs"), [(0, 300), (2, 600)])
+def test_a_driver_killed_at_random_moments_loses_and_repeats_nothing(workers, runs):
     moments, before = random.Random(1), set()
-    saved(job("slow", seeds=300))
-    for _ in range(3):
-        sweep = started("sweep", "job.yaml", "--workers", "0")
+    saved(job("slow", seeds=runs))
+    for _ in range(2):
+        sweep = started("sweep", "job.yaml", "--workers", workers)
         wait_for(lambda known=before: stored_count("results/t") > len(known), sweep)
-        time.sleep(moments.uniform(0, 0.2))
-        sweep.kill()
+        time.sleep(moments.uniform(0, 1))
+        kill_family(sweep)
         sweep.communicate()
         ids = plain_ids("results/t", "runs")
         assert set(ids.values()) == {1}
         assert before < ids.keys() <= plain_ids("results/t", "parts").keys()
         before = set(ids)
-        if len(before) > 200:
-            break
-    dc.sweep("job.yaml", workers=0)
-    assert_whole("results/t", 300)
+    assert command("sweep", "job.yaml", "--workers", workers).returncode == 0
+    assert_whole("results/t", runs)
 
 
 @pytest.mark.parametrize("can_exchange", [True, False])
@@ -195,6 +194,10 @@ def test_a_sweep_into_s3_is_locked_killed_and_resumed(s3):
     assert Folder(uri).table_files("runs") == ["all.parquet"]
     assert len(pq.read_table("bucket/night/runs", filesystem=filesystem)) == 6
     assert len(pq.read_table("bucket/night/parts", filesystem=filesystem)) == 24
+
+    page = dc.write_report(uri, "report.html").read_text()
+    assert "waits_at" in page
+    assert "hunter2" not in page
 
 
 def test_another_machines_lease_holds_only_while_it_is_renewed(s3, monkeypatch):
