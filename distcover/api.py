@@ -8,6 +8,7 @@ from typing import Any
 from distcover.algorithms import AlgorithmFunction
 from distcover.context import Executor, Improvement
 from distcover.errors import InputError
+from distcover.options import check_workers
 from distcover.problems import Problem, problem_class
 from distcover.result import Result
 from distcover.solve import run
@@ -34,6 +35,7 @@ def solve(
     and parameters, as in `solve("minmax-tour", graph, k=4)`. The run stays in this process unless
     `workers` asks for a local Ray or `address` names a cluster. Ctrl-C returns the best so far.
     """
+    check_workers(workers, address)
     if isinstance(problem, str):
         problem = problem_class(problem, parameters)(graph, **parameters)
     elif not isinstance(problem, Problem) or graph is not None or parameters:

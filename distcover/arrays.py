@@ -1,4 +1,4 @@
-"""The three array types of the package. Fixed dtypes keep each kernel to one compilation."""
+"""The three array types, and idioms on them. Fixed dtypes keep each kernel to one compilation."""
 
 from typing import Any, TypeVar
 
@@ -39,3 +39,18 @@ def marked(size: int, places: ArrayLike) -> Flags:
     flags = np.zeros(size, dtype=np.bool_)
     flags[ints(places)] = True
     return flags
+
+
+def pair_keys(n: int, first: Ints | int, second: Ints | int) -> Ints:
+    """One number for each unordered pair of numbers below n. A point set numbers its edges so."""
+    return ints(np.minimum(first, second) * n + np.maximum(first, second))
+
+
+def first_places(values: Ints) -> Ints:
+    """Where each distinct value first stands, in the order of the values."""
+    return ints(np.unique(values, return_index=True)[1])
+
+
+def nodes_along(start: int, tails: Ints, heads: Ints) -> Ints:
+    """A walk's nodes, from its edges in order: an exclusive or with both ends crosses an edge."""
+    return ints(np.bitwise_xor.accumulate(np.append(start, tails ^ heads)))

@@ -55,6 +55,10 @@ def quote(name: object) -> str:
     return repr(text if len(text) <= _QUOTED_LENGTH else text[:_QUOTED_LENGTH] + "...")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def suggest(word: object, choices: Iterable[object]) -> str:
     """A sentence with the valid choices nearest to a mistyped word."""
     names = [str(choice) for choice in islice(choices, _SEARCHED_CHOICES)]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from distcover.arrays import Flags, Floats, Ints, distinct, floats, frozen, ints
+from distcover.arrays import Flags, Floats, Ints, distinct, floats, frozen, ints, pair_keys
 from distcover.errors import InputError, quote, suggest
 from distcover.limits import check_size
 from distcover.metrics import Kind, Metric
@@ -270,7 +270,7 @@ class Graph:
     def _keys(self, tails: Ints, heads: Ints, directed: bool) -> Ints:
         if directed:
             return tails * self.n + heads
-        return ints(np.minimum(tails, heads) * self.n + np.maximum(tails, heads))
+        return pair_keys(self.n, tails, heads)
 
 
 def as_graph(source: Any, weight: Weight = None) -> Graph:

@@ -1,7 +1,8 @@
-"""Check a run's options against its algorithm's signature."""
+"""Check a run's options against its algorithm's signature, and where it is asked to run."""
 
 import inspect
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from distcover.algorithms import AlgorithmFunction
@@ -26,6 +27,13 @@ def checked_options(
     except (NameError, TypeError):
         hints = {}
     return {key: _converted(key, value, hints.get(key, Any)) for key, value in options.items()}
+
+
+def check_workers(workers: int | None, address: str | None) -> None:
+    if workers is not None and address is not None:
+        raise InputError("--workers and --address exclude each other", "Give one of them.")
+    if workers is not None and (not isinstance(workers, Integral) or workers < 0):
+        raise InputError(f"workers is {quote(workers)}", "Give a whole number, 0 or more.")
 
 
 def _converted(key: str, value: Any, hint: Any) -> Any:

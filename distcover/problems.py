@@ -11,9 +11,9 @@ import numpy as np
 from distcover.arrays import Floats, Ints, distinct, floats, frozen, ints
 from distcover.errors import InputError, quote, suggest
 from distcover.graph import HOPS, Graph, as_graph
+from distcover.names import Weight
 from distcover.precision import Unit, common_unit
 
-Weight = str | Sequence[str] | None
 Terminals = Literal["all", "listed"] | Iterable[Hashable] | None
 
 MAX_PARTS = 10_000_000
@@ -135,8 +135,9 @@ class EdgeCover(Problem):
             return True
         graph = self.graph
         named = distinct(graph.find_edges(self.required[:, 0], self.required[:, 1]))
-        pairs = graph.m if graph.metric else len(distinct(graph.find_edges(*_all_ends(graph))))
-        return len(named) == pairs
+        if graph.metric:
+            return len(named) == graph.m
+        return len(named) == len(distinct(graph.find_edges(graph.tails, graph.heads)))
 
 
 class TreeCover(EdgeCover):
@@ -352,7 +353,3 @@ def _entries(values: Any) -> list[Any]:
     return (
         list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     )
-
-
-def _all_ends(graph: Graph) -> tuple[Ints, Ints]:
-    return graph.tails, graph.heads

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from distcover.arrays import Ints, ints
+from distcover.arrays import Ints, ints, nodes_along
 from distcover.context import Improvement, Subproblem
 from distcover.problems import CountCover, Problem
 from distcover.solution import Cover, Piece, Solution
@@ -65,7 +65,7 @@ class Part:
         """The node numbers behind `edges`: all tails, then all heads."""
         tails, heads = self.problem.graph.ends(self.piece.edges)
         if self.problem.shape != "tree":
-            walk = np.bitwise_xor.accumulate(np.append(self.piece.start, tails ^ heads))
+            walk = nodes_along(self.piece.start, tails, heads)
             return walk[:-1], walk[1:]
         if self.problem.follows_arcs and not self.problem.directed:
             return _away_from(self.piece.start, tails, heads, self.problem.graph.n)

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from distcover.clock import Deadline
-from distcover.kernels.euler import christofides_order, euler_tour, minimum_join
+from distcover.kernels.euler import christofides_order, euler_tour
 from distcover.kernels.forests import components, rooted_forest, spanning_forest
 from distcover.kernels.highs import Model
+from distcover.kernels.joins import minimum_join
 from distcover.kernels.paths import Network
 from distcover.kernels.points import spanning_edges
 from distcover.metrics import Metric

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from distcover.adapters.columns import Column, flags
-from distcover.arrays import Ints, ints, marked
+from distcover.arrays import Ints, first_places, ints, marked
 from distcover.limits import check_size
 from distcover.names import Numbered, Packed
 
@@ -35,7 +35,7 @@ def distinct_names(column: Column) -> Sequence[Hashable]:
     """The names of a column that must name each node once, in its own order."""
     names, (codes,) = number_nodes([column])
     if len(names) < len(codes):
-        repeated = ~marked(len(codes), np.unique(codes, return_index=True)[1])
+        repeated = ~marked(len(codes), first_places(codes))
         column.refuse(repeated, "appears twice", "Give every node its own name.")
     in_order = (codes[1:] > codes[:-1]).all()
     return names if in_order else [names[code] for code in codes.tolist()]

@@ -12,6 +12,7 @@ from distcover.api import solve
 from distcover.cli import instance as flags
 from distcover.cli.answer import live_progress, print_result
 from distcover.errors import InputError, quote
+from distcover.options import check_workers
 from distcover.plugins import is_plugin
 from distcover.quantities import SECONDS, SECONDS_FIX, quantity
 
@@ -59,8 +60,7 @@ def command(
 ) -> None:
     """Find a checked cover, with a proved lower bound."""
     given = dict(locals())
-    if workers is not None and address is not None:
-        raise InputError("--workers and --address exclude each other", "Give one of them.")
+    check_workers(workers, address)
     if not is_plugin(algorithm):
         find_algorithm(problem, algorithm)
     options, limit = parse_options(option or []), _seconds(time_limit)

@@ -8,6 +8,7 @@ import typer
 
 from distcover.cli.console import out as stdout
 from distcover.cli.console import printable
+from distcover.errors import counted
 
 if TYPE_CHECKING:
     from distcover.sweep.session import Session
@@ -57,7 +58,6 @@ def command(
 def run_and_show(session: "Session") -> int:
     """Run a sweep with its display, and return the exit status."""
     from distcover.cli.sweep_progress import Display, print_summary, say
-    from distcover.sweep.session import counted
 
     tally, place = session.tally, session.folder.name
     try:

@@ -10,7 +10,7 @@ from distcover.api import log
 from distcover.claims import verify
 from distcover.cli import instance as flags
 from distcover.cli.console import number, out, printable
-from distcover.errors import InputError, InvalidCoverError
+from distcover.errors import InputError, InvalidCoverError, counted
 
 
 def command(
@@ -44,7 +44,7 @@ def command(
     except InvalidCoverError as error:
         out.print(f"rejected: {printable(error)}", soft_wrap=True)
         raise typer.Exit(1) from None
-    parts = f"{len(result.parts)} part{'s' * (len(result.parts) != 1)}"
+    parts = counted(len(result.parts), "part")
     out.print(f"accepted: {problem} with {parts}, objective {number(result.objective)}")
 
 

@@ -18,10 +18,10 @@ from distcover.edge_cover.instance import MAX_LISTED_POINTS, Instance, prepare
 from distcover.edge_cover.lagrangian import lagrangian_steps
 from distcover.edge_cover.strong_lp import strong_lp, tighten
 from distcover.edge_cover.tightening import certain_roots, tightened
-from distcover.kernels.route_search import MOVES_PER_ITERATION
 from distcover.problems import EdgeCover
 from distcover.solution import Piece, Solution
 
+_MOVES_PER_ITERATION = 20
 # The sizes that each method is worth its time on.
 _LP_NODES, _LP_EDGES = 6000, 150_000
 _BRANCHED_LINKS, _BRANCHING_GAP, _FEW_LINKS = 3500, 0.04, 700
@@ -54,7 +54,7 @@ def auto(problem: EdgeCover, context: Context, iterations: PositiveInt | None = 
     branching raise the bound in turn, as far as the size allows, and their points seed the search.
     An iteration is twenty moves.
     """
-    moves = iterations and iterations * MOVES_PER_ITERATION
+    moves = iterations and iterations * _MOVES_PER_ITERATION
     instance, budget = _instance(problem), _Budget(context.deadline, moves)
     if node := single_node_cover(instance):
         return Solution([instance.restored(node)], 0.0, 1.0)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from distcover.arrays import Floats, Ints, ints
+from distcover.arrays import Floats, Ints, ints, pair_keys
 from distcover.clock import Deadline
 from distcover.edge_cover import pricing
 from distcover.edge_cover.cut_lp import SCALED_COVER, CutLp
@@ -113,9 +113,8 @@ def _point_of(lp: CutLp, cover: Piece) -> Floats:
 
 def _find_links(lp: CutLp, tails: Ints, heads: Ints) -> Ints:
     def keys(first: Ints, second: Ints) -> list[int]:
-        if lp.instance.tour:
-            first, second = np.minimum(first, second), np.maximum(first, second)
-        return list((first * lp.instance.n + second).tolist())
+        n, tour = lp.instance.n, lp.instance.tour
+        return list((pair_keys(n, first, second) if tour else first * n + second).tolist())
 
     places = {key: place for place, key in enumerate(keys(lp.links.tails, lp.links.heads))}
     return ints([places.get(key, -1) for key in keys(tails, heads)])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distcover.arrays import Flags, Floats, Ints, distinct, floats, frozen, ints, marked
+from distcover.arrays import Flags, Floats, Ints, distinct, floats, frozen, ints, marked, pair_keys
 from distcover.edge_cover.feasibility import feasible_roots
 from distcover.errors import UnsupportedError
 from distcover.graph import Graph
@@ -220,7 +220,7 @@ def _demands(problem: EdgeCover) -> Ints:
 
 
 def _distinct_pairs(n: int, first: Ints, second: Ints) -> Ints:
-    keys = distinct(np.minimum(first, second) * n + np.maximum(first, second))
+    keys = distinct(pair_keys(n, first, second))
     return frozen(np.column_stack((keys // n, keys % n)))
 
 

@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from distcover.arrays import Flags, Floats, Ints, marked
+from distcover.arrays import Flags, Floats, Ints, marked, pair_keys
 from distcover.clock import Deadline
 from distcover.edge_cover.feasibility import reachable
 from distcover.edge_cover.instance import Instance
@@ -90,7 +90,7 @@ class Dual:
     def _uncovered_critical(self, source: Flags) -> Flags:
         n, tight = self.instance.n, np.flatnonzero(self.reduced <= 0)
         tails, heads = self.tails[tight], self.heads[tight]
-        keys = np.minimum(tails, heads) * n + np.maximum(tails, heads)
+        keys = pair_keys(n, tails, heads)
         # A node's sets in this phase are itself and its nearest sources: they must hold a demand.
         required = np.isin(keys, self.demands[:, 0] * n + self.demands[:, 1])
         valid = marked(n, heads[required]) | self.instance.terminal

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from distcover.arrays import distinct, frozen
+from distcover.arrays import distinct, frozen, nodes_along
 from distcover.clock import Deadline
 from distcover.edge_cover.building import tour_through
 from distcover.edge_cover.instance import Instance
@@ -13,7 +13,7 @@ from distcover.kernels.adjacency import edges_at
 from distcover.kernels.euler import first_visits
 from distcover.kernels.route_distances import local_order, on_network, on_points
 from distcover.kernels.route_ruin import Choices
-from distcover.kernels.route_search import RouteSearch, Schedule, improvements, walk_nodes
+from distcover.kernels.route_search import RouteSearch, Schedule, improvements
 from distcover.kernels.routes import Distances
 from distcover.solution import Piece
 
@@ -32,7 +32,8 @@ def search_tours(
         if len(stops.nodes) == 1 and instance.cost(start) > 0:
             yield Piece(int(stops.nodes[0]))
         return
-    visited = first_visits(stops.number[walk_nodes(instance.graph, start)])
+    walk = nodes_along(start.start, *instance.graph.ends(start.edges))
+    visited = first_visits(stops.number[walk])
     search = RouteSearch(space, [visited[visited >= 0]], rng, stops.choices)
     best = instance.cost(start)
     for (route,) in improvements(search, Schedule(iterations, iterations is not None), deadline):
@@ -46,20 +47,11 @@ def search_tours(
 
 
 class _Stops:
-    """The nodes worth stopping at, and the choices between them."""
+    """The nodes worth stopping at, and the choices between them; `tightened` leaves fewer."""
 
     def __init__(self, instance: Instance) -> None:
         first, second = instance.demands.T
-        required = instance.terminal.copy()
-        if not instance.complete:
-            # A tour gains nothing by a dead end whose only demand its neighbour meets.
-            ends = np.append(instance.tails, instance.heads)
-            only = np.full(instance.n, -1)
-            only[ends] = np.append(instance.heads, instance.tails)
-            only[np.bincount(ends, minlength=instance.n) != 1] = -1
-            only[instance.terminal | (np.diff(instance.partners.start) != 1)] = -1
-            for leaf, stem in ((first, second), (second, first)):
-                required[stem[(only[leaf] == stem) & (only[stem] < 0)]] = True
+        required = instance.terminal
         choices = instance.demands[~(required[first] | required[second])]
         self.nodes = local_order(
             instance.network, distinct(np.append(choices, np.flatnonzero(required)))

@@ -50,7 +50,7 @@ def read(
     chosen = None if format is None else named_format(format)
     if sparsify is not None:
         neighbour_count(sparsify)  # A typo is refused before a long read.
-    reading = Reading(weight_list(weight), _decimal_mark(decimal))
+    reading = Reading(weight_list(weight), decimal_mark(decimal))
     source = Source(Path(path), reading, encoding, round)
     try:
         fields = (chosen or detect_format(source)).read(source)
@@ -66,7 +66,7 @@ def companion_files(path: str | PathLike[str]) -> list[Path]:
     return [*node_files(Path(path)), *coordinate_files(Path(path))]
 
 
-def _decimal_mark(decimal: str | None) -> str | None:
+def decimal_mark(decimal: str | None) -> str | None:
     if decimal is None:
         return None
     if (mark := _DECIMAL_MARKS.get(str(decimal).lower())) is None:

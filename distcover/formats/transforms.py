@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from distcover.arrays import Floats, Ints, distinct, ints
+from distcover.arrays import Floats, Ints, distinct, ints, pair_keys
 from distcover.errors import InputError, quote, suggest
 from distcover.graph import Graph
 from distcover.limits import check_size
@@ -57,7 +57,7 @@ def _thinned_by_position(graph: Graph, neighbours: int | None) -> tuple[Ints, in
         raise InputError(cause, "Drop --sparsify, or give a list of points.")
     metric = Metric(graph.coordinates, "haversine" if graph.geographic else "euclidean")
     tails, heads = graph.tails, graph.heads
-    pairs = np.minimum(tails, heads) * graph.n + np.maximum(tails, heads)
+    pairs = pair_keys(graph.n, tails, heads)
     near = np.isin(pairs, sparse_edges(metric, neighbours)[0]) | (tails == heads)
     labels = _components(graph.n, tails[near], heads[near])
     joining = spanning_forest(graph.n, labels[tails], labels[heads], graph.weights[0])

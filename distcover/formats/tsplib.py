@@ -9,7 +9,7 @@ from distcover.adapters.columns import Column
 from distcover.adapters.matrices import ignores_values, matrix_fields, point_fields
 from distcover.adapters.reading import Fields, Reading
 from distcover.adapters.weights import weight_fields
-from distcover.arrays import Floats, Ints, ints, marked
+from distcover.arrays import Floats, Ints, first_places, ints, marked
 from distcover.errors import InputError, quote, suggest
 from distcover.formats.records import Records, check_count, count
 from distcover.formats.source import Source
@@ -131,7 +131,7 @@ def _points(file: _File, key: str, names: Numbered, dimensions: int, reading: Re
     check_count(len(lines), n, "nodes", file.places["DIMENSION"])
     ids = lines.column(0, "node")
     nodes = ids.integers(names.first, names.first + n - 1) - names.first
-    repeated = ~marked(n, np.unique(nodes, return_index=True)[1])
+    repeated = ~marked(n, first_places(nodes))
     ids.refuse(repeated, "appears twice", "Give every node its own number.")
     if file.values.get("EDGE_WEIGHT_TYPE", "").upper() in _METRICS:
         lines.refuse(lines.widths > dimensions + 1, f"Give a node and {dimensions} coordinates.")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distcover.arrays import Flags, Floats, Ints, floats, frozen, ints, marked
+from distcover.arrays import Flags, Floats, Ints, first_places, floats, frozen, ints, marked
 from distcover.kernels.adjacency import Adjacency, edges_at
 from distcover.kernels.jit import inline, kernel
 
@@ -47,7 +47,7 @@ class NodeSets(NamedTuple):
             return self
         tags = np.random.default_rng(0).integers(0, 2**63, n)
         sums = np.add.reduceat(tags[self.nodes], self.start[:-1])
-        return self.select(marked(self.size, np.unique(sums, return_index=True)[1]))
+        return self.select(marked(self.size, first_places(sums)))
 
     @staticmethod
     def empty(count: int = 0) -> "NodeSets":

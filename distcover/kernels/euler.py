@@ -1,16 +1,12 @@
 """Euler tours, and Christofides' tour built from one."""
 
 import numpy as np
-from scipy.sparse import csc_matrix
 
-from distcover import clock
-from distcover.arrays import Floats, Ints, ints, marked
+from distcover.arrays import Ints, first_places, ints, marked
 from distcover.kernels.adjacency import edges_at
 from distcover.kernels.jit import kernel
+from distcover.kernels.joins import minimum_join
 from distcover.kernels.paths import Network
-
-#: PyMatching rounds each cost to a multiple of about this fraction of the largest one.
-JOIN_RESOLUTION = 2.0**-23
 
 
 def euler_tour(n: int, tails: Ints, heads: Ints, start: int) -> tuple[Ints, Ints]:
@@ -24,39 +20,7 @@ def euler_tour(n: int, tails: Ints, heads: Ints, start: int) -> tuple[Ints, Ints
 
 def first_visits(nodes: Ints) -> Ints:
     """The nodes of a walk without their repeats."""
-    return nodes[np.sort(np.unique(nodes, return_index=True)[1])]
-
-
-def minimum_join(n: int, tails: Ints, heads: Ints, costs: Floats, odd: Ints) -> Ints:
-    """The cheapest edges with odd degree at exactly the nodes `odd`, up to `JOIN_RESOLUTION`.
-
-    That is a minimum matching of `odd` under shortest-path distance, expanded to its paths.
-    """
-    with clock.paused():
-        from pymatching import Matching
-
-    keys = np.minimum(tails, heads) * n + np.maximum(tails, heads)
-    order = np.lexsort((costs, keys))
-    order = order[tails[order] != heads[order]]
-    keys, first = np.unique(keys[order], return_index=True)
-    edges = order[first]
-    # A leaf's edge is in the join exactly if the leaf is odd. Matching many at one hub is slow.
-    degree = np.bincount(np.append(tails[edges], heads[edges]), minlength=n)
-    leaves = np.where(degree[tails[edges]] == 1, tails[edges], heads[edges])
-    pendant = degree[leaves] == 1
-    forced, edges = edges[pendant & marked(n, odd)[leaves]], edges[~pendant]
-    parity = np.bincount(np.concatenate((odd, tails[forced], heads[forced])), minlength=n) % 2
-    if not parity.any():
-        return ints(forced)
-    ends = np.column_stack((tails[edges], heads[edges])).ravel()
-    incidence = csc_matrix(
-        (np.ones(len(ends), dtype=np.uint8), ends, np.arange(0, len(ends) + 1, 2)),
-        shape=(n, len(edges)),
-    )
-    # PyMatching leaves whole numbers unscaled, so the largest cost is made a fraction.
-    scaled = costs[edges] / (2 * costs[edges].max() or 1.0)
-    matching = Matching.from_check_matrix(incidence, weights=scaled)
-    return ints(np.append(forced, edges[np.flatnonzero(matching.decode(parity.astype(np.uint8)))]))
+    return nodes[np.sort(first_places(nodes))]
 
 
 def christofides_order(network: Network, stops: Ints) -> Ints:

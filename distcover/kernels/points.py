@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from distcover.arrays import Floats, Ints, distinct, ints
+from distcover.arrays import Floats, Ints, distinct, first_places, ints, pair_keys
 from distcover.kernels.forests import components, spanning_forest
 from distcover.metrics import Metric
 
@@ -21,7 +21,7 @@ def nearest_edges(metric: Metric, count: int, among: Ints | None = None) -> Ints
 
 def pair_edges(n: int, first: Ints, second: Ints) -> Ints:
     """The distinct edge numbers of pairs of points; a point paired with itself is dropped."""
-    return distinct((np.minimum(first, second) * n + np.maximum(first, second))[first != second])
+    return distinct(pair_keys(n, first, second)[first != second])
 
 
 def spanning_edges(metric: Metric, among: Ints | None = None) -> Ints:
@@ -37,7 +37,7 @@ def spanning_edges(metric: Metric, among: Ints | None = None) -> Ints:
     while labels.max() > 0:
         gaps, partners = _nearest_outsiders(places, metric.norm, labels, *near)
         by_gap = np.argsort(gaps, kind="stable")
-        exits = by_gap[np.unique(labels[by_gap], return_index=True)[1]]
+        exits = by_gap[first_places(labels[by_gap])]
         # Under ties the exits can close a cycle.
         exits = exits[
             spanning_forest(len(nodes), labels[exits], labels[partners[exits]], gaps[exits])

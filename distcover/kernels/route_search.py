@@ -9,16 +9,11 @@ import numpy as np
 from distcover import clock
 from distcover.arrays import Floats, Ints, frozen, ints
 from distcover.clock import Deadline
-from distcover.graph import Graph
 from distcover.kernels.jit import kernel
 from distcover.kernels.primitives import random_state
 from distcover.kernels.route_exchange import REMEMBERED, reorder, trade
 from distcover.kernels.route_ruin import Choices, ruin_and_recreate, scratch_for
 from distcover.kernels.routes import HUBS, ROUTE, STOP, Distances, Price, distance
-from distcover.solution import Piece
-
-#: The ruin-and-recreate moves in one of `auto`'s iterations.
-MOVES_PER_ITERATION = 20
 
 _PACE, _PACE_BY_HUBS = 200_000, 50_000
 
@@ -170,12 +165,6 @@ def improvements(
             due = clock.now() + max(_PAUSE, 15 * handling)
     if search.record < shown:
         yield search.best()
-
-
-def walk_nodes(graph: Graph, walk: Piece) -> Ints:
-    """The nodes of a walk, in order."""
-    tails, heads = graph.ends(walk.edges)
-    return ints(np.bitwise_xor.accumulate(np.append(walk.start, tails ^ heads)))
 
 
 def distances(space: Distances, first: Ints, second: Ints) -> Floats:

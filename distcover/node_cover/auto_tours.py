@@ -13,7 +13,6 @@ from distcover.arrays import Ints
 from distcover.clock import Deadline
 from distcover.context import Context, Outcome
 from distcover.kernels.route_search import (
-    MOVES_PER_ITERATION,
     RouteSearch,
     Schedule,
     improvements,
@@ -22,7 +21,9 @@ from distcover.kernels.route_search import (
 from distcover.kernels.route_splitting import relocate_route, split_route
 from distcover.kernels.routes import MATRIX, Distances
 from distcover.kernels.tour_subsets import best_routes
+from distcover.node_cover.limits import certified
 from distcover.node_cover.minmax import even_on
+from distcover.node_cover.starts import best_factor
 from distcover.node_cover.terrain import Terrain
 from distcover.node_cover.tour_bounds import held_karp_bounds
 from distcover.node_cover.tour_stops import Stops
@@ -33,6 +34,7 @@ from distcover.solution import Solution
 
 Routes = list[Ints]
 
+_MOVES_PER_ITERATION = 20
 #: The dynamic program is used while 3^stops * tours is at most this.
 _SUBSET_WORK = 30_000_000
 _START_SHARE, _BOUND_SHARE = 0.4, 0.12
@@ -54,26 +56,29 @@ def minmax_tour(
 ) -> Solution:
     """Improve the tours of `even` by the route search, and raise the bound by Held and Karp's.
 
-    It keeps the factor of `even`. A dozen stops are solved exactly, by a dynamic program.
-    An iteration is twenty ruin-and-recreate moves, all in one search.
+    It keeps the factor of `even`, or that of `khani` where its bound confirms it. A dozen stops are
+    solved exactly. An iteration is twenty ruin-and-recreate moves, all in one search.
     """
     terrain = Terrain(problem)
     context.report(tours_around(terrain.lightest, terrain))
     even_on(terrain, context)
+    _improve(terrain, context, iterations and iterations * _MOVES_PER_ITERATION)
+    return certified(context, best_factor(problem), proved=False)
+
+
+def _improve(terrain: Terrain, context: Context, moves: int | None) -> None:
     # Setting up the search takes about as long as `even`, and cannot always be cut short.
     if context.proved or context.deadline.remaining < context.seconds / 2:
-        return context.solution()
+        return
     stops = Stops(terrain)
     space = stops.distances(context.deadline)
     if space is None:
-        return context.solution()
-    moves = iterations and iterations * MOVES_PER_ITERATION
+        return
     run, subsets = _Run(context, stops, space, moves), 3 ** min(stops.count, 20)
     if space.rule == MATRIX and subsets * stops.tours <= _SUBSET_WORK:
         run.solve_exactly()
     elif stops.count > 1:
         run.search()
-    return context.solution()
 
 
 class _Run:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from distcover.arrays import Floats, Ints, distinct, ints
+from distcover.arrays import Floats, Ints, distinct, ints, nodes_along
 from distcover.clock import Deadline
 from distcover.context import Context
 from distcover.node_cover.limits import FULL, Limits, share_of
@@ -123,7 +123,7 @@ def _walked(tours: Parts, terrain: Terrain) -> list[Piece]:
     walked = []
     for part, start in enumerate(tours.starts.tolist()):
         legs = tours.edges[tours.owners == part]
-        stops = np.bitwise_xor.accumulate(np.append(start, legs.tails ^ legs.heads))
+        stops = nodes_along(start, legs.tails, legs.heads)
         walked.append(tour_through(terrain, stops[: max(1, len(legs))]))
     return walked
 

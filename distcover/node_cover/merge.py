@@ -8,8 +8,7 @@ from distcover.arrays import Flags, Floats, Ints, ints, marked
 from distcover.clock import Deadline
 from distcover.kernels.adjacency import grouped
 from distcover.kernels.balls import Ball, Explorer
-from distcover.kernels.euler import JOIN_RESOLUTION
-from distcover.kernels.pairing import cheapest_pairs
+from distcover.kernels.joins import JOIN_RESOLUTION, cheapest_pairs
 from distcover.kernels.paths import Network
 from distcover.node_cover.forest import Forest
 from distcover.node_cover.parts import Edges, Parts

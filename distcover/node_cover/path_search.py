@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from distcover.arrays import Floats, Ints, ints
+from distcover.arrays import Floats, Ints, ints, nodes_along
 from distcover.clock import Deadline
 from distcover.graph import Graph
 from distcover.kernels.balls import Explorer
@@ -103,7 +103,7 @@ class PathSearch(ForestSearch):
 
     def _reached(self, parts: Parts) -> Ints:
         """The node at which each leg arrives."""
-        crossed = np.append(0, np.bitwise_xor.accumulate(parts.edges.tails ^ parts.edges.heads))
+        crossed = nodes_along(0, parts.edges.tails, parts.edges.heads)
         before = crossed[np.searchsorted(parts.owners, parts.owners)]
         return ints(parts.starts[parts.owners] ^ before ^ crossed[1:])
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 
-from distcover.arrays import Floats, Ints, ints
+from distcover.arrays import Floats, Ints, ints, pair_keys
 from distcover.clock import Deadline
 from distcover.kernels.balls import Ball, Explorer
 from distcover.node_cover.parts import Edges, Parts
@@ -92,7 +92,7 @@ class RootMatcher:
         order = np.lexsort((terrain.stops != root, distances))
         radius = distances[order[most]] if most < len(order) else np.inf
         nodes = terrain.stops[order[:most]]
-        edges = np.minimum(root, nodes) * terrain.n + np.maximum(root, nodes)
+        edges = pair_keys(terrain.n, root, nodes)
         return Ball(nodes, distances[order[:most]], edges, np.where(nodes == root, -1, 0), radius)
 
     def _edges(self, ball: Ball, rows: Ints) -> Edges:

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from distcover.arrays import Flags, Floats, distinct, floats, ints
+from distcover.arrays import Flags, Floats, distinct, floats, ints, pair_keys
 from distcover.clock import Deadline
 from distcover.context import Context
 from distcover.node_cover import bounded, minmax, mixed, strong, weak
@@ -151,7 +151,7 @@ def _path_search(
     ways = Ways.joined(found)
     costs = _costs(limits, ways.totals(limits.graph, limits.kinds), typical)
     # The same way is found from both of its ends, and for each weight.
-    pairs = np.minimum(ways.tails, ways.heads) * limits.n + np.maximum(ways.tails, ways.heads)
+    pairs = pair_keys(limits.n, ways.tails, ways.heads)
     totals = costs.sum(axis=0).astype(np.float32)
     order = np.lexsort((totals, pairs))
     fresh = np.append(True, (np.diff(pairs[order]) != 0) | (np.diff(totals[order]) != 0))

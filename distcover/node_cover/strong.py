@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from distcover.arrays import Ints, ints, marked
+from distcover.arrays import Ints, ints, marked, nodes_along
 from distcover.context import Context
-from distcover.kernels.euler import JOIN_RESOLUTION, christofides_order
+from distcover.kernels.euler import christofides_order
+from distcover.kernels.joins import JOIN_RESOLUTION
 from distcover.kernels.paths import Network
 from distcover.node_cover.bounds import count_bound
 from distcover.node_cover.limits import FULL, Limits, certified
@@ -69,7 +70,7 @@ def _christofides_legs(limits: Limits) -> tuple[Legs, float]:
     network = Network(n + 1, edges.tails, edges.heads, edges.costs)
     order = christofides_order(network, spokes.tails)
     steps = edges[network.walk_through(np.append(order, order[0]))]
-    reached = np.bitwise_xor.accumulate(steps.tails ^ steps.heads) ^ order[0]
+    reached = nodes_along(order[0], steps.tails, steps.heads)[1:]
     # Leg i leads to order[i + 1]; the last one closes the tour.
     leg = _leg_numbers(reached, np.roll(order, -1))
     lengths = np.bincount(leg, steps.costs, n)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from distcover.arrays import Floats, distinct, floats, ints, marked
+from distcover.arrays import Floats, distinct, floats, ints, marked, pair_keys
 from distcover.errors import InfeasibleError, quote
 from distcover.graph import HOPS
 from distcover.kernels.forests import spanning_forest
@@ -33,6 +33,9 @@ class Terrain:
             self.stops = distinct(np.append(problem.terminals, roots))
         #: False for a large point set, of which only some edges between stops are kept.
         self.complete = has_all_edges(self.graph)
+        #: Whether it is a point set whose distances are rounded, so that a detour may be shorter.
+        metric, by_hops = self.graph.metric, self.graph.weight_names[0] == HOPS
+        self.rounded = metric is not None and metric.rounding != "none" and not by_hops
         edges = working_edges(self.graph, self.stops if len(self.stops) else None)
         unit = problem.unit.size
         self.whole = bool(unit and edges.costs.sum() / unit < _EXACT_SUMS)
@@ -72,7 +75,7 @@ class Terrain:
 
     def straight_from(self, node: int) -> Floats:
         """On a point set: the cost of the edge from a node to each stop."""
-        pairs = np.minimum(node, self.stops) * self.n + np.maximum(node, self.stops)
+        pairs = pair_keys(self.n, node, self.stops)
         return np.where(self.stops == node, 0.0, self.scaled(self.graph.edge_weights(pairs)[0]))
 
     def least_walk(self, straight: Floats) -> Floats:
@@ -83,7 +86,7 @@ class Terrain:
         So does rounding up, where floating-point error lifts a whole distance by 1.
         """
         metric = self.graph.metric
-        if not metric or metric.rounding == "none" or self.graph.weight_names[0] == HOPS:
+        if not metric or not self.rounded:
             return straight
         if metric.rounding == "up":
             if (metric.embedding == np.rint(metric.embedding)).all():

@@ -7,12 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from distcover.arrays import Floats, Ints, floats, ints
+from distcover.arrays import Floats, Ints, floats, ints, nodes_along
 from distcover.clock import Deadline
-from distcover.graph import HOPS
+from distcover.kernels.euler import first_visits
 from distcover.kernels.paths import Network
 from distcover.kernels.route_distances import local_order, on_network, on_points
-from distcover.kernels.route_search import walk_nodes
 from distcover.kernels.routes import MATRIX, Distances
 from distcover.metrics import Metric
 from distcover.node_cover.parts import Edges
@@ -39,16 +38,12 @@ class Stops:
         self.tours = int(self.shares.sum()) if self.rooted else min(terrain.k, self.count)
         #: The node of each stop and depot.
         self.places = np.append(visited, np.repeat(self.roots, self.shares))
-        metric = self.graph.metric
-        self.rounded = bool(metric and metric.rounding != "none") and (
-            self.graph.weight_names[0] != HOPS
-        )
         #: The edges that tours follow, and their network; None if tours go straight.
         self.edges: Edges | None = None
         self.network: Network | None = None
         if terrain.complete:
             self.edges, self.network = terrain.edges, terrain.network
-        elif self.rounded and terrain.n <= _DETOUR_POINTS:
+        elif terrain.rounded and terrain.n <= _DETOUR_POINTS:
             self.edges = edges = Edges.of(self.graph, self.graph.all_edges())
             self.network = Network(terrain.n, edges.tails, edges.heads, edges.costs)
 
@@ -64,7 +59,7 @@ class Stops:
 
     def metric(self, space: Distances, deadline: Deadline) -> Distances | None:
         """Distances like these that obey the triangle inequality, if there are any."""
-        if self.rounded and not self.network and space.rule == MATRIX:
+        if self.terrain.rounded and not self.network and space.rule == MATRIX:
             graph = replace(self.graph, metric=self._unrounded)
             return on_points(graph, self.places, self.count, deadline)
         return space if space.exact else None
@@ -90,8 +85,7 @@ class Stops:
         number[self.places[: self.count]] = np.arange(self.count)
         by_root: defaultdict[int, list[Ints]] = defaultdict(list)
         for tour in cover:
-            nodes = walk_nodes(self.graph, tour)
-            nodes = nodes[np.sort(np.unique(nodes, return_index=True)[1])]
+            nodes = first_visits(nodes_along(tour.start, *self.graph.ends(tour.edges)))
             route, number[nodes] = number[nodes], -1
             if (route >= 0).any():
                 by_root[tour.start if self.rooted else -1].append(route[route >= 0])

@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from distcover.arrays import Floats, Ints, floats, ints
-from distcover.errors import InputError
+from distcover.errors import InputError, counted
 from distcover.problems import PROBLEMS
 from distcover.report import charts, summaries
 from distcover.report.covers import cover_pictures
 from distcover.report.page import Block, Chart, Text
 from distcover.report.study import COLUMNS, Comparison, Study, ratios, studies
-from distcover.report.style import counted, shown
+from distcover.report.style import shown
 from distcover.results import Results
 from distcover.version import __version__
 
@@ -161,7 +161,7 @@ def _convergence(group: Comparison, name: str, trace: pa.Table) -> Iterator[Bloc
         rows = trace.filter(owner == run).sort_by("seconds")
         traces.append(floats(np.column_stack([rows[key].to_numpy() for key in _TRACE])))
     case = f"{_case_names(study, runs[:1])[0]}, seed {study.value('seed', runs[0])}"
-    caption = f"Solid: the best cover. Dashed: the lower bound. Markers: the run's end. On {case}."
+    caption = f"Solid: the best cover. Dotted: the lower bound. Markers: the run's end. On {case}."
     figure = charts.convergence(group, traces, study.seconds[runs])
     yield Chart(f"{name}-convergence", "Convergence", figure, caption)
 

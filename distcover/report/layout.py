@@ -15,8 +15,8 @@ from scipy.sparse.csgraph import (
 )
 
 from distcover.arrays import Flags, Floats, Ints, floats
+from distcover.errors import counted
 from distcover.graph import Graph
-from distcover.report.style import counted
 
 #: Points of the plane, as x + iy.
 Points = NDArray[np.complex128]

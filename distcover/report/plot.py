@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from distcover.arrays import ints
-from distcover.errors import InputError
+from distcover.errors import InputError, counted
 from distcover.formats.saving import checked_extension, replacing
 from distcover.report.canvas import Canvas, frame
 from distcover.report.drawing import Drawing
@@ -22,7 +22,6 @@ from distcover.report.style import (
     PALETTE,
     amount,
     blank_figure,
-    counted,
     literal,
     make_literal,
     percentage,

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from distcover.arrays import Flags, Floats, Ints, floats, ints
+from distcover.arrays import Flags, Floats, Ints, floats, ints, pair_keys
 from distcover.report.layout import Points
 from distcover.report.style import PALETTE
 from distcover.result import Part
@@ -42,7 +42,7 @@ class Strands:
             arcs = csr_array((np.ones(len(tails)), (tails, heads)), shape=(n, n))
             depth = dijkstra(arcs, indices=parts[0].piece.start)[heads]
             progress = depth / depth.max()
-        pairs = np.minimum(tails, heads) * n + np.maximum(tails, heads)
+        pairs = pair_keys(n, tails, heads)
         keys = np.column_stack((pairs, owner))
         _, first, strand = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         one_way = np.bincount(strand.ravel(), tails != tails[first][strand.ravel()]) == 0

@@ -71,7 +71,7 @@ def connected(workers: int | None, address: str | None) -> Iterator[Cluster]:
         # Ray prints a page on standard output for each dead worker; its run's row says more.
         stack.enter_context(patch("ray._private.worker.print_to_stdstream", _ignore))
         if address is None:
-            _start_local(stack, workers or int(get_num_cpus()))
+            _start_local(stack, int(workers or get_num_cpus()))
         else:
             _join(stack, address)
         yield Cluster(workers)

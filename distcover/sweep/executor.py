@@ -18,7 +18,7 @@ from ray.exceptions import RayError
 from distcover import clock
 from distcover.clock import Deadline
 from distcover.context import Item, Value
-from distcover.errors import DistcoverError, InputError, quote
+from distcover.errors import DistcoverError
 from distcover.plugins import Snapshot, active_snapshot
 from distcover.problems import Problem
 from distcover.sweep.connection import connected
@@ -51,9 +51,7 @@ def ray_executor(
     problem: Problem, workers: int | None, address: str | None
 ) -> Iterator["RayExecutor"]:
     """An executor for one run in this process, on a local Ray or on a cluster."""
-    if workers is not None and (not isinstance(workers, int) or workers < 0):
-        raise InputError(f"workers is {quote(workers)}", "Give a whole number, 0 or more.")
-    with connected(workers or None, address) as cluster:
+    with connected(workers, address) as cluster:
         shared = SharedProblem.of(problem, SharedGraph.of(problem.graph))
         earlier = active_snapshot()
 

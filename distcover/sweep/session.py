@@ -13,8 +13,9 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from distcover.errors import InputError, quote
+from distcover.errors import counted
 from distcover.graph import Graph
+from distcover.options import check_workers
 from distcover.problems import Problem
 from distcover.results import Results
 from distcover.results.folder import Folder
@@ -80,10 +81,7 @@ class Session:
         fail_fast: bool = False,
         root: Path | None = None,
     ) -> None:
-        if workers is not None and address is not None:
-            raise InputError("--workers and --address exclude each other", "Give one of them.")
-        if workers is not None and (not isinstance(workers, int) or workers < 0):
-            raise InputError(f"workers is {quote(workers)}", "Give a whole number, 0 or more.")
+        check_workers(workers, address)
         self.job, self.plan, self.tally = job, Plan(job, root), Tally()
         self.folder = Folder(Path("results", job.name) if out is None else out)
         self.results = Results(self.folder)
@@ -245,7 +243,3 @@ class Session:
         self._watcher.advanced(self.tally)
         if has_failed and self._fail_fast:
             raise _FailFastError
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from distcover.errors import InputError, quote, suggest
-from distcover.formats import READ_OPTIONS
+from distcover.formats import READ_OPTIONS, decimal_mark
 from distcover.formats.catalog import named_format
 from distcover.formats.parameters import parse_parameters, referenced_files
 from distcover.formats.transforms import neighbour_count
@@ -188,8 +188,8 @@ def _read_option(key: str, node: Node) -> Any:
             named_format(text)
         elif key == "sparsify":
             neighbour_count(text)
-        elif key == "decimal" and text.lower() not in ("point", "comma", ".", ","):
-            raise InputError(f"decimal is {quote(text)}", suggest(text, ["point", "comma"]))
+        elif key == "decimal":
+            decimal_mark(text)
         return text
 
 

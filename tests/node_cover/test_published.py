@@ -7,8 +7,8 @@ import pytest
 
 import distcover as dc
 from distcover.algorithms import algorithms_for
+from distcover.kernels.joins import cheapest_pairs
 from distcover.kernels.moats import prize_tree
-from distcover.kernels.pairing import cheapest_pairs
 from distcover.node_cover import rooted
 from distcover.node_cover.bounds import lower_bound
 from distcover.node_cover.forest import Forest
