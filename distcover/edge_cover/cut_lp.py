@@ -25,6 +25,7 @@ from distcover.edge_cover.linear_program import Certificate, Entries, LinearProg
 from distcover.kernels.ascent import ascend
 from distcover.kernels.cuts import VIOLATION, FlowNetwork, NodeSets
 from distcover.kernels.forests import rooted_forest
+from distcover.kernels.highs import Basis
 
 #: Costs are scaled so that a known cover costs about this much, far above HiGHS's tolerances.
 SCALED_COVER = 2.0**20
@@ -40,6 +41,14 @@ class Round(NamedTuple):
 
     bound: float
     converged: bool
+
+
+class WarmStart(NamedTuple):
+    """One root's binding cuts, which hold for every root, and its basis on them."""
+
+    sets: NodeSets
+    #: None where pricing gives each root its own links.
+    basis: Basis | None
 
 
 class CutLp:
@@ -86,20 +95,30 @@ class CutLp:
         known = self.point[self.first_link :]
         return np.append(known, np.zeros(len(self.links.tails) - len(known)))
 
-    def seed(self, deadline: Deadline, sets: NodeSets | None = None) -> None:
-        """Start from the demands' own sets, and from given cuts or those of a dual ascent."""
+    def seed(self, deadline: Deadline, start: WarmStart | None = None) -> None:
+        """Start from the demands' own sets, and from another root's cuts or a dual ascent's."""
         instance = self.instance
         demands = instance.demands
         if not len(self.roots):
             demands = demands[_leaves_a_demand(instance)]
         if len(demands) > _FIRST_DEMANDS_PER_NODE * instance.n:
             demands = demands[demands[:, 0] == demands[:, 1]]
-        if sets is None and len(self.roots) and not instance.partial:
-            sets = ascend(
-                instance.entering, instance.arcs.costs.copy(), marked(instance.n, self.roots[:2]),
-                instance.demands, deadline, _ASCENT_ROOM_PER_NODE * instance.n,
-            )[1]  # fmt: skip
-        self.add_cuts(NodeSets.of_pairs(demands).joined(sets or NodeSets.empty()))
+        sets = NodeSets.of_pairs(demands)
+        if start and start.basis:
+            # Only the right-hand sides differ, in effect, so the dual simplex method goes on.
+            self._add_cut_rows(start.sets.joined(sets).without_repeats(instance.n))
+            self.program.model.start_from(start.basis)
+            return
+        if start:
+            sets = sets.joined(start.sets)
+        elif len(self.roots) and not instance.partial:
+            sets = sets.joined(self._ascent_sets(deadline))
+        self.add_cuts(sets)
+
+    def _ascent_sets(self, deadline: Deadline) -> NodeSets:
+        instance, room = self.instance, _ASCENT_ROOM_PER_NODE * self.instance.n
+        costs, roots = instance.arcs.costs.copy(), marked(instance.n, self.roots[:2])
+        return ascend(instance.entering, costs, roots, instance.demands, deadline, room)[1]
 
     def rounds(self, deadline: Deadline) -> Iterator[Round]:
         """Solve, separate and price until nothing is violated or the deadline passes."""
@@ -156,10 +175,13 @@ class CutLp:
         nodes = ints(np.argsort(self._nearest_first(network, supply), kind="stable"))
         return np.sort(network.receiving(supply, nodes, 0.5 - VIOLATION, self.instance.partners))
 
-    def binding_cuts(self) -> NodeSets:
-        """The cuts that the last point meets with equality, to start another model from."""
-        slack = self.program.slack(np.append(self.point[: self.first_link], self.flows))
-        return self.sets.select((slack <= VIOLATION) & (np.diff(self.sets.start) > 0))
+    def warm_start(self) -> WarmStart:
+        """For another root's model; the loop must have converged."""
+        is_cut = np.diff(self.sets.start) > 0
+        binding = is_cut & (self.program.slack(self.point) <= VIOLATION)
+        columns, rows = self.program.model.basis()
+        basis = None if self._prices else Basis(columns, rows[binding | ~is_cut])
+        return WarmStart(self.sets.select(binding), basis)
 
     def add_rows(self, entries: Entries, limits: Floats, equal: bool = False) -> None:
         """Rows that are not cuts. They stay, and links added later have no entry in them."""
@@ -167,12 +189,15 @@ class CutLp:
         self._note_rows(NodeSets.empty(len(limits)), np.zeros(len(limits), dtype=np.bool_))
 
     def add_cuts(self, sets: NodeSets) -> None:
-        n = self.instance.n
-        sets = sets.without_repeats(n)
+        sets = sets.without_repeats(self.instance.n)
         if len(self.roots) == 1:
             sets = sets.select(~marked(sets.size, sets.owners[sets.nodes == self.roots[0]]))
+        self._add_cut_rows(sets)
+
+    def _add_cut_rows(self, sets: NodeSets) -> None:
         if not sets.size:
             return
+        n = self.instance.n
         inner, links = cut_entries(n, sets, self.links, self.instance.tour)
         owners, root_column = sets.owners, np.full(n, -1)
         root_column[self.roots] = n + np.arange(len(self.roots))

@@ -8,11 +8,10 @@ from distcover.arrays import ints, marked
 from distcover.clock import Deadline
 from distcover.context import Context
 from distcover.edge_cover.building import grown_tree, tree_on, tree_within
-from distcover.edge_cover.cut_lp import CutLp
+from distcover.edge_cover.cut_lp import CutLp, WarmStart
 from distcover.edge_cover.instance import Instance
 from distcover.edge_cover.per_root import Rooted, Roots, by_lp, conclude, over_roots
 from distcover.edge_cover.primal_dual import Dual
-from distcover.kernels.cuts import NodeSets
 from distcover.kernels.spiders import merge_groups
 from distcover.problems import EdgeCover
 from distcover.solution import Piece, Solution
@@ -56,7 +55,7 @@ def lp_rounding(problem: EdgeCover, context: Context, roots: Roots = "all") -> S
     return conclude(problem, context, finished, None)
 
 
-def _three_phases(instance: Instance, root: int, deadline: Deadline, _: NodeSets | None) -> Rooted:
+def _three_phases(instance: Instance, root: int, deadline: Deadline, _: WarmStart | None) -> Rooted:
     dual = Dual(instance.listed(), root)
     dual.enter_pairs()
     dual.enter_cycles(deadline)
@@ -74,7 +73,7 @@ def spider_factor(n: int) -> float:
 
 
 def spider_tree(
-    instance: Instance, root: int, deadline: Deadline, _: NodeSets | None = None
+    instance: Instance, root: int, deadline: Deadline, _: WarmStart | None = None
 ) -> Rooted:
     instance = instance.listed()
     dual = Dual(instance, root)

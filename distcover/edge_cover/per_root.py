@@ -12,9 +12,8 @@ from distcover.clock import Deadline
 from distcover.context import Context, Outcome
 from distcover.edge_cover.bounds import lower_bound
 from distcover.edge_cover.building import quick_cover
-from distcover.edge_cover.cut_lp import CutLp
+from distcover.edge_cover.cut_lp import CutLp, WarmStart
 from distcover.edge_cover.instance import Instance, prepare
-from distcover.kernels.cuts import NodeSets
 from distcover.precision import meets
 from distcover.problems import EdgeCover
 from distcover.solution import Piece, Solution
@@ -29,32 +28,32 @@ class Rooted(NamedTuple):
 
     cover: Piece | None
     bound: float
-    #: Cuts for the other roots to start from.
-    cuts: NodeSets | None = None
+    #: For the other roots.
+    start: WarmStart | None = None
 
 
-Method = Callable[[Instance, int, Deadline, NodeSets | None], Rooted]
+Method = Callable[[Instance, int, Deadline, WarmStart | None], Rooted]
 Rounding = Callable[[Instance, CutLp, int, float], Piece]
 
 
 def over_roots(problem: EdgeCover, context: Context, method: Method, roots: Roots) -> bool:
     """Report each root's cover, and the bound; return whether that settles the whole problem.
 
-    Every root starts from the first root's cuts and from nothing else, so the answer does not
-    depend on which worker runs it.
+    Every root starts from the first root's cuts and basis and from nothing else, so the answer
+    does not depend on which worker runs it.
     """
     instance = prepare(problem)
     order = _in_order(instance, roots)
     bounds = np.where(marked(instance.n, instance.roots), 0.0, np.inf)
     solved = np.isinf(bounds)
-    best, cuts = math.inf, None
+    best, start = math.inf, None
     for batch in (order[:1], order[1:]):
-        task = partial(_solve_root, problem, method, context.deadline, cuts)
+        task = partial(_solve_root, problem, method, context.deadline, start)
         for outcome in context.imap(task, batch.tolist()):
             bounds[outcome.root] = outcome.lower_bound or 0.0
             if outcome.cover is None:
                 break
-            solved[outcome.root], cuts = True, cuts or outcome.extra
+            solved[outcome.root], start = True, start or outcome.extra
             if (cost := instance.cost(outcome.cover[0])) < best:
                 best = cost
                 context.report(outcome.cover, _overall(instance, bounds))
@@ -86,17 +85,17 @@ def conclude(
 
 
 def by_lp(
-    rounding: Rounding, instance: Instance, root: int, deadline: Deadline, cuts: NodeSets | None
+    rounding: Rounding, instance: Instance, root: int, deadline: Deadline, start: WarmStart | None
 ) -> Rooted:
     """Solve the root's cut relaxation, then round it."""
     if (instance.demands == root).any(axis=1).all():
         return Rooted(Piece(root), 0.0)
     lp = CutLp(instance, ints([root]), instance.cost(quick_cover(instance, root)))
-    lp.seed(deadline, cuts)
+    lp.seed(deadline, start)
     bound, converged = lp.solve(deadline)
     if not converged:
         return Rooted(None, bound)
-    shared = lp.binding_cuts() if cuts is None else None
+    shared = lp.warm_start() if start is None else None
     return Rooted(rounding(with_support(lp), lp, root, bound), bound, shared)
 
 
@@ -107,18 +106,18 @@ def with_support(lp: CutLp) -> Instance:
 
 
 def _solve_root(
-    problem: EdgeCover, method: Method, deadline: Deadline, cuts: NodeSets | None, root: int
+    problem: EdgeCover, method: Method, deadline: Deadline, start: WarmStart | None, root: int
 ) -> Outcome:
     if deadline.expired:
         return Outcome("unknown", root=root)
     instance = prepare(problem)
-    answer = method(instance, root, deadline, cuts)
+    answer = method(instance, root, deadline, start)
     bound = answer.bound * instance.scale
     if answer.cover is None:
         return Outcome("unknown", lower_bound=bound, root=root)
     weight = float(problem.graph.edge_weights(answer.cover.edges)[0].sum())
     status = "optimal" if meets(weight, problem.unit.certify(bound)) else "feasible"
-    return Outcome(status, [answer.cover], weight, bound, root, extra=answer.cuts)
+    return Outcome(status, [answer.cover], weight, bound, root, extra=answer.start)
 
 
 def _in_order(instance: Instance, roots: Roots) -> Ints:

@@ -5,9 +5,9 @@ import numpy as np
 from distcover.arrays import Floats, Ints, ints
 from distcover.clock import Deadline
 from distcover.context import Context
+from distcover.edge_cover.cut_lp import WarmStart
 from distcover.edge_cover.instance import Instance
 from distcover.edge_cover.per_root import Rooted, Roots, conclude, over_roots
-from distcover.kernels.cuts import NodeSets
 from distcover.kernels.flows import minimum_cut
 from distcover.kernels.forests import rooted_forest, spanning_forest
 from distcover.problems import EdgeCover
@@ -24,7 +24,7 @@ def trimmed_mst(problem: EdgeCover, context: Context, roots: Roots = "pair") -> 
     return conclude(problem, context, over_roots(problem, context, _trimmed, roots), 2.0)
 
 
-def _trimmed(instance: Instance, root: int, deadline: Deadline, cuts: NodeSets | None) -> Rooted:
+def _trimmed(instance: Instance, root: int, deadline: Deadline, _: WarmStart | None) -> Rooted:
     return Rooted(*trimmed_tree(instance, root))
 
 

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, csr_array
 
-from distcover.arrays import Floats, Ints, floats
+from distcover.arrays import Floats, Ints, floats, ints
 from distcover.clock import Deadline
 
 Status = Literal["optimal", "infeasible", "stopped"]
@@ -25,6 +25,8 @@ _STATUSES: dict[Any, Status] = {
     highspy.HighsModelStatus.kInfeasible: "infeasible",
 }
 _FEASIBLE = 2
+_BASIS_STATUSES = [highspy.HighsBasisStatus(number) for number in range(5)]
+_BASIC = int(highspy.HighsBasisStatus.kBasic)
 # An LP this small ends too soon to need watching for Ctrl-C.
 _QUICK_ENTRIES = 30_000
 
@@ -44,6 +46,13 @@ class MipAnswer:
     values: Floats | None
     #: HiGHS's own dual bound. It holds only up to the solver's tolerances.
     bound: float
+
+
+class Basis(NamedTuple):
+    """HiGHS's status of each column and row."""
+
+    columns: Ints
+    rows: Ints
 
 
 class Model:
@@ -84,6 +93,19 @@ class Model:
         kinds = np.ones(len(columns), dtype=np.uint8)
         status = self._highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
         _check(status, "integrality")
+
+    def basis(self) -> Basis:
+        basis = self._highs.getBasis()
+        return Basis(*(ints(list(map(int, side))) for side in (basis.col_status, basis.row_status)))
+
+    def start_from(self, start: Basis) -> None:
+        """Rows past those of `start` are basic. HiGHS mends a basis that is singular here."""
+        count = self._highs.getNumRow()
+        rows = np.append(start.rows, np.full(count, _BASIC))[:count]
+        basis = highspy.HighsBasis()
+        basis.col_status = [_BASIS_STATUSES[status] for status in start.columns.tolist()]
+        basis.row_status = [_BASIS_STATUSES[status] for status in rows.tolist()]
+        _check(self._highs.setBasis(basis), "basis")
 
     def solve_lp(self, deadline: Deadline) -> LpAnswer:
         # An LP's time limit counts all the runs of its model.

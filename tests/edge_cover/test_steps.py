@@ -152,3 +152,20 @@ def test_counted_runs_repeat():
     first, second = (run(problem, seed=4, options={"iterations": 150}) for _ in range(2))
     assert first.parts[0].edges == second.parts[0].edges
     assert first.lower_bound == second.lower_bound
+
+
+@pytest.mark.parametrize(
+    ("kind", "family", "name"),
+    [
+        (dc.TreeCover, "delaunay", "nguyen"),
+        (dc.TourCover, "random", "nguyen"),
+        (dc.DirectedTreeCover, "directed", "lp-rounding"),
+    ],
+)
+def test_a_root_has_the_same_bound_from_the_first_roots_basis_as_alone(kind, family, name):
+    graph = dc.generate(family, 30, 1)
+    later = run(kind(graph), name).subproblems[1::4]
+    assert len(later) > 3
+    for call in later:
+        (alone,) = run(kind(graph, root=call.root), name).subproblems
+        assert call.lower_bound == pytest.approx(alone.lower_bound, rel=1e-7)

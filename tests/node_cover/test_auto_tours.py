@@ -91,7 +91,7 @@ def test_one_tour_is_certified_closely(rounding):
     metric = Metric(np.random.default_rng(0).random((80, 2)) * 1000, rounding=rounding)
     problem = dc.MinMaxTour(dc.Graph(list(range(80)), metric=metric), k=1)
     result = run(problem, options={"iterations": 1000})
-    assert result.gap < 0.02 and result.guarantee <= 8.08
+    assert result.gap < 0.02 and result.guarantee == 6
 
 
 def test_enough_tours_leave_the_farthest_stop_one_to_itself():
