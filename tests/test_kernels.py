@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from distcover.arrays import nodes_along
 from distcover.clock import Deadline
 from distcover.kernels.euler import christofides_order, euler_tour
 from distcover.kernels.forests import components, rooted_forest, spanning_forest
@@ -64,6 +65,23 @@ def test_join_weighs_as_much_as_the_minimum_matching():
         degrees = np.bincount(np.append(tails[join], heads[join]), minlength=n)
         assert np.flatnonzero(degrees % 2).tolist() == odd.tolist()
         assert costs[join].sum() == sum(distance[a][b] for a, b in nx.min_weight_matching(closure))
+
+
+@pytest.mark.parametrize("n", [200, 30_000])
+def test_a_join_along_a_long_way_does_not_overflow_the_matcher(n):
+    nodes = np.arange(n)
+    join = minimum_join(n, nodes, np.roll(nodes, -1), np.ones(n), np.array([0, n // 2 - 1]))
+    assert sorted(join) == list(range(n // 2 - 1))
+
+
+def test_a_walk_on_a_large_graph_with_a_hub_takes_shortest_paths():
+    oracle, rng = nx.barabasi_albert_graph(400, 2, seed=1), np.random.default_rng(0)
+    tails, heads = np.array(oracle.edges).T
+    network = Network(400, tails, heads, rng.integers(0, 9, len(tails)).astype(float))
+    stops = rng.permutation(400)
+    walk = network.walk_through(stops)
+    assert network.costs[walk].sum() == network.distances(stops[:-1])[range(399), stops[1:]].sum()
+    assert set(nodes_along(stops[0], tails[walk], heads[walk])) == set(stops)
 
 
 def test_tours_take_every_edge_and_stop():

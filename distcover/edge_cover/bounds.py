@@ -1,8 +1,8 @@
-"""Lower bounds that need no linear program. Those for trees hold for tours, which contain one."""
+"""Lower bounds that need no linear program. One for trees holds for tours, which contain one."""
 
 import numpy as np
 
-from distcover.arrays import marked
+from distcover.arrays import ints, marked
 from distcover.clock import Deadline
 from distcover.edge_cover.instance import Instance, prepare
 from distcover.edge_cover.tightening import certain_roots
@@ -10,7 +10,9 @@ from distcover.errors import UnsupportedError
 from distcover.kernels.adjacency import arcs_from
 from distcover.kernels.ascent import ascend
 from distcover.kernels.forests import spanning_forest
+from distcover.kernels.points import spanning_edges
 from distcover.problems import EdgeCover
+from distcover.solution import Piece
 
 _QUICK_SECONDS = 0.3
 
@@ -60,4 +62,15 @@ def _point_set_bound(instance: Instance) -> float:
         return float(instance.costs[tree[:-1]].sum())
     if instance.terminal.all():
         return float(instance.costs[tree].sum())
-    return float(np.sort(instance.cheapest_entry[instance.terminal])[:-1].sum())
+    entries = float(np.sort(instance.cheapest_entry[instance.terminal])[:-1].sum())
+    return max(entries, _terminal_tree_bound(instance))
+
+
+def _terminal_tree_bound(instance: Instance) -> float:
+    """Shortcut to the terminals, a tour or a doubled tree holds a spanning tree of them."""
+    metric, terminals = instance.graph.metric, ints(np.flatnonzero(instance.terminal))
+    # Rounding can make a detour the shorter way.
+    if metric is None or metric.rounding != "none" or len(terminals) < 2:
+        return 0.0
+    weight = instance.cost(Piece(int(terminals[0]), spanning_edges(metric, terminals)))
+    return weight if instance.tour else weight / 2

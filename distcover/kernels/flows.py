@@ -35,7 +35,7 @@ def _push_relabel(
 ) -> float:  # fmt: skip
     """Discharge nodes first in, first out, between exact recomputations of the heights."""
     height, order, queue = scratch[0], scratch[1], scratch[2]
-    n, flow = len(excess), 0.0
+    n, flow = len(excess), _serve_neighbours(start, neighbour, way, room, excess, unmet)
     while True:
         first = last = work = 0
         for place in range(_measure(start, neighbour, way, room, unmet, height, order) - 1, -1, -1):
@@ -69,6 +69,23 @@ def _push_relabel(
                 if lowest + 1 < n:
                     queue[last % n] = node
                     last += 1
+
+
+@inline
+def _serve_neighbours(
+    start: Ints, neighbour: Ints, way: Ints, room: Floats, excess: Floats, unmet: Floats
+) -> float:
+    """A greedy first flow. In a dense graph, all the excess would else move from node to node."""
+    flow = 0.0
+    for node in range(len(excess)):
+        for entry in range(start[node], start[node + 1]):
+            amount = min(excess[node], room[way[entry]], unmet[neighbour[entry]])
+            flow += amount
+            excess[node] -= amount
+            unmet[neighbour[entry]] -= amount
+            room[way[entry]] -= amount
+            room[way[entry] ^ 1] += amount
+    return flow
 
 
 @inline

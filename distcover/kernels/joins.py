@@ -5,9 +5,15 @@ from scipy.sparse import csc_matrix
 
 from distcover import clock
 from distcover.arrays import Flags, Floats, Ints, first_places, ints, marked, pair_keys
+from distcover.kernels.forests import components
+from distcover.kernels.paths import Network
 
-#: PyMatching rounds each cost to a multiple of about this fraction of the largest one.
+#: Each cost is rounded by less than this fraction of the largest one. A join that spans more than
+#: 16 of the largest costs has coarser steps, in proportion.
 JOIN_RESOLUTION = 2.0**-23
+# PyMatching keeps whole costs up to the first number as they are. Its distances overflow at about
+# four times the second, and then it never returns.
+_LARGEST_COST, _LONGEST_PATH = 2.0**24 - 1, 2.0**28
 
 
 def minimum_join(n: int, tails: Ints, heads: Ints, costs: Floats, odd: Ints) -> Ints:
@@ -27,9 +33,11 @@ def minimum_join(n: int, tails: Ints, heads: Ints, costs: Floats, odd: Ints) -> 
     parity = np.bincount(np.concatenate((odd, tails[forced], heads[forced])), minlength=n) % 2
     if not parity.any():
         return ints(forced)
-    ends = np.column_stack((tails[edges], heads[edges])).ravel()
-    columns = np.repeat(np.arange(len(edges)), 2)
-    return ints(np.append(forced, edges[_join(ends, columns, costs[edges], parity)]))
+    network = Network(n, tails[edges], heads[edges], costs[edges])
+    ends = np.column_stack((network.tails, network.heads)).ravel()
+    span = _span(network, ints(np.flatnonzero(parity)))
+    join = _join(ends, np.repeat(np.arange(len(edges)), 2), network.costs, parity, span)
+    return ints(np.append(forced, edges[join]))
 
 
 def cheapest_pairs(alone: Floats, first: Ints, second: Ints) -> Ints:
@@ -46,7 +54,8 @@ def cheapest_pairs(alone: Floats, first: Ints, second: Ints) -> Ints:
     pairs = worthwhile[first_places(pair_keys(count, first, second)[worthwhile])]
     ends = np.concatenate((first[pairs], second[pairs], np.arange(count)))
     columns = np.append(np.arange(len(pairs)), np.arange(len(pairs) + count))
-    join = _join(ends, columns, np.append(np.ones(len(pairs)), alone), np.ones(count, np.int64))
+    costs = np.append(np.ones(len(pairs)), alone)
+    join = _join(ends, columns, costs, np.ones(count, np.int64), span=2.0)
     chosen, taken = [], set[int]()
     for pair in pairs[join[: len(pairs)]].tolist():
         both = int(first[pair]), int(second[pair])
@@ -56,13 +65,22 @@ def cheapest_pairs(alone: Floats, first: Ints, second: Ints) -> Ints:
     return ints(chosen)
 
 
-def _join(nodes: Ints, edges: Ints, costs: Floats, parity: Ints) -> Flags:
-    """Each `nodes[i]` is an end of `edges[i]`; an edge with one end leads to the boundary."""
+def _span(network: Network, nodes: Ints) -> float:
+    """No less than the distance between any two of these nodes that are connected."""
+    labels = components(network.n, network.tails, network.heads)[nodes]
+    return 2 * float(network.regions(nodes[first_places(labels)]).distance[nodes].max())
+
+
+def _join(nodes: Ints, edges: Ints, costs: Floats, parity: Ints, span: float) -> Flags:
+    """Each `nodes[i]` is an end of `edges[i]`; an edge with one end leads to the boundary.
+
+    No odd node is farther than `span` from its partner.
+    """
     with clock.paused():
         from pymatching import Matching
 
     ones = np.ones(len(nodes), dtype=np.uint8)
     incidence = csc_matrix((ones, (nodes, edges)), shape=(len(parity), len(costs)))
-    # PyMatching leaves whole numbers unscaled, so the largest cost is made a fraction.
-    matching = Matching.from_check_matrix(incidence, weights=costs / (2 * costs.max() or 1.0))
+    step = max(costs.max() / _LARGEST_COST, span / _LONGEST_PATH) or 1.0
+    matching = Matching.from_check_matrix(incidence, weights=np.rint(costs / step))
     return np.asarray(matching.decode(parity.astype(np.uint8)) > 0)

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from distcover.arrays import Floats, Ints, floats, frozen, ints
 from distcover.kernels.adjacency import arcs_from, edges_at
 from distcover.kernels.forests import spanning_forest
-from distcover.kernels.jit import kernel
+from distcover.kernels.jit import kernel, merged
 from distcover.kernels.primitives import heap_pop, heap_push
 
 
@@ -74,13 +74,13 @@ class Network:
     def walk_through(self, stops: Ints) -> Ints:
         """The edges, in order, of a shortest undirected walk through these connected stops."""
         room = len(self.adjacency.edge) + 1
-        distance, marks = np.empty(self.n), np.full((5, self.n), -1, dtype=np.int64)
-        keys, items = np.empty(room), np.empty(room, dtype=np.int64)
+        distance, marks = np.empty((2, self.n)), np.full((3, 2, self.n), -1, dtype=np.int64)
+        keys, items = np.empty((2, room)), np.empty((2, room), dtype=np.int64)
         stops = frozen(ints(stops))
-        walk = np.empty(2 * self.n, dtype=np.int64)
+        walk = np.empty(3 * self.n, dtype=np.int64)
         done = length = 0
         while done < len(stops) - 1:
-            if length + self.n > len(walk):
+            if length + 2 * self.n > len(walk):
                 walk = np.concatenate((walk, walk))
             done, length = _extend_walk(
                 *self.adjacency, self.costs, stops, distance, marks, keys, items, walk, done, length
@@ -115,43 +115,56 @@ def _extend_walk(
     start: Ints, neighbour: Ints, edge: Ints, costs: Floats, stops: Ints,
     distance: Floats, marks: Ints, keys: Floats, items: Ints, walk: Ints, done: int, length: int,
 ) -> tuple[int, int]:  # fmt: skip
-    """Add legs while the walk has room. Each search stops at its target, unlike SciPy's."""
-    seen_in, parent, parent_edge = marks[0], marks[1], marks[2]
-    beside_in, last_edge = marks[3], marks[4]
-    while done < len(stops) - 1 and length + len(distance) <= len(walk):
-        source, target = stops[done], stops[done + 1]
-        # Knowing the target's edges lets a search end at a hub without scanning it.
-        cheapest = np.inf
-        for entry in range(start[target], start[target + 1]):
-            other, last = neighbour[entry], last_edge[neighbour[entry]]
-            if beside_in[other] != done or costs[edge[entry]] < costs[last]:
-                beside_in[other], last_edge[other] = done, edge[entry]
-            cheapest = min(cheapest, costs[edge[entry]])
-        seen_in[source], distance[source] = done, 0.0
-        best = 0.0 if source == target else np.inf
-        keys[0], items[0], size = 0.0, source, 1
-        while size > 0 and keys[0] + cheapest < best:
-            reached, node = keys[0], items[0]
-            size = heap_pop(keys, items, size)
-            if beside_in[node] == done and reached + costs[last_edge[node]] < best:
-                best = reached + costs[last_edge[node]]
-                parent[target], parent_edge[target] = node, last_edge[node]
-            if reached > distance[node] or reached + cheapest >= best:
-                continue
-            for entry in range(start[node], start[node + 1]):
-                other, further = neighbour[entry], reached + costs[edge[entry]]
-                if other != target and (seen_in[other] != done or further < distance[other]):
-                    seen_in[other], distance[other] = done, further
-                    parent[other], parent_edge[other] = node, edge[entry]
-                    size = heap_push(keys, items, size, further, other)
-        if best == np.inf:
+    """Add legs while the walk has room. The arrays have a row for each end of a leg."""
+    parent, parent_edge = marks[1], marks[2]
+    while done < len(stops) - 1 and length + 2 * distance.shape[1] <= len(walk):
+        middle = _meet(start, neighbour, edge, costs, stops, done, distance, marks, keys, items)
+        if middle < 0:
             return -1, length
-        node = target
-        while node != source:
-            node, length = parent[node], length + 1
-        node, place = target, length
-        while node != source:
+        node = middle
+        while node != stops[done]:
+            node, length = parent[0, node], length + 1
+        node, place = middle, length
+        while node != stops[done]:
             place -= 1
-            walk[place], node = parent_edge[node], parent[node]
+            walk[place], node = parent_edge[0, node], parent[0, node]
+        while middle != stops[done + 1]:
+            walk[length], middle = parent_edge[1, middle], parent[1, middle]
+            length += 1
         done += 1
     return done, length
+
+
+@merged
+def _meet(
+    start: Ints, neighbour: Ints, edge: Ints, costs: Floats, stops: Ints, leg: int,
+    distance: Floats, marks: Ints, keys: Floats, items: Ints,
+) -> int:  # fmt: skip
+    """A node on the leg's shortest path, or -1, by Dijkstra's search from both of its ends.
+
+    The side that will have scanned fewer edges goes next, so they meet at a hub and spare it.
+    """
+    seen_in, parent, parent_edge = marks[0], marks[1], marks[2]
+    for side in range(2):
+        end = stops[leg + side]
+        seen_in[side, end], distance[side, end], keys[side, 0], items[side, 0] = leg, 0.0, 0.0, end
+    best, middle = (0.0, stops[leg]) if stops[leg] == stops[leg + 1] else (np.inf, -1)
+    side, size, other_size, lead = 0, 1, 1, 0
+    while size > 0 and other_size > 0 and keys[0, 0] + keys[1, 0] < best:
+        node, rival = items[side, 0], items[1 - side, 0]
+        if lead + start[node + 1] - start[node] > start[rival + 1] - start[rival]:
+            side, size, other_size, lead, node = 1 - side, other_size, size, -lead, rival
+        reached = keys[side, 0]
+        size = heap_pop(keys[side], items[side], size)
+        if reached > distance[side, node]:
+            continue
+        lead += start[node + 1] - start[node]
+        for entry in range(start[node], start[node + 1]):
+            other, further = neighbour[entry], reached + costs[edge[entry]]
+            if seen_in[side, other] != leg or further < distance[side, other]:
+                seen_in[side, other], distance[side, other] = leg, further
+                parent[side, other], parent_edge[side, other] = node, edge[entry]
+                size = heap_push(keys[side], items[side], size, further, other)
+                if seen_in[1 - side, other] == leg and further + distance[1 - side, other] < best:
+                    best, middle = further + distance[1 - side, other], other
+    return int(middle)

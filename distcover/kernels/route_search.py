@@ -82,7 +82,9 @@ class RouteSearch:
         #: The length of the longest of the best routes.
         self.record = float(self._routes["length"].max())
         self._unit = _usual_gap(space, self._stops["leg"])
-        crowding = 1 + len(self._choices.partner) // (16 * count)
+        # A move costs more where stops have many partners, or where one has very many.
+        partners = np.diff(self._choices.start)
+        crowding = 1 + int(max(partners.mean() / 16, partners.max() / 200))
         self._round = max(1, int(np.clip(count, *_ROUND)) // crowding)
 
     def best(self) -> list[Ints]:

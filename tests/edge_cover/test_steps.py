@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import floyd_warshall
 
 import distcover as dc
 from distcover.clock import Deadline
+from distcover.edge_cover.bounds import lower_bound
 from distcover.edge_cover.building import quick_cover
 from distcover.edge_cover.instance import prepare
 from distcover.edge_cover.lagrangian import lagrangian_steps
@@ -169,3 +170,15 @@ def test_a_root_has_the_same_bound_from_the_first_roots_basis_as_alone(kind, fam
     for call in later:
         (alone,) = run(kind(graph, root=call.root), name).subproblems
         assert call.lower_bound == pytest.approx(alone.lower_bound, rel=1e-7)
+
+
+@pytest.mark.parametrize("name", ["auto", "konemann"])
+def test_a_long_corridor_is_walked_there_and_back(name):
+    assert run(dc.TourCover(nx.path_graph(300)), name).objective == 2 * 297
+
+
+@pytest.mark.parametrize(("kind", "least"), [(dc.TreeCover, 50), (dc.TourCover, 100)])
+def test_terminals_in_two_far_clusters_bound_a_point_sets_cover(kind, least):
+    points = np.random.default_rng(0).random((200, 2)) + np.repeat([[0, 0], [101, 0]], 100, axis=0)
+    problem = kind(dc.Graph.from_points(points), terminals=range(0, 200, 4))
+    assert least <= lower_bound(problem) <= run(problem, options={"iterations": 10}).objective
