@@ -115,6 +115,8 @@ def algorithms_for(problem: str) -> dict[str, Algorithm]:
 
 def find_algorithm(problem: str, name: str) -> Algorithm:
     known = algorithms_for(problem)
+    if name.endswith(".py"):
+        raise InputError(f"{quote(name)} names no function", f"Write {name}:FUNCTION.")
     if name not in known:
         raise InputError(f"{problem} has no algorithm {quote(name)}", suggest(name, known))
     return known[name]

@@ -7,9 +7,9 @@ from typing import Any
 
 from distcover.algorithms import AlgorithmFunction
 from distcover.context import Executor, Improvement
-from distcover.errors import InputError
+from distcover.errors import InputError, quote, suggest
 from distcover.options import check_workers
-from distcover.problems import Problem, problem_class
+from distcover.problems import PARAMETERS, Problem, problem_class
 from distcover.result import Result
 from distcover.solve import run
 
@@ -38,6 +38,9 @@ def solve(
     check_workers(workers, address)
     if isinstance(problem, str):
         problem = problem_class(problem, parameters)(graph, **parameters)
+    elif unknown := [key for key in parameters if key not in (*PARAMETERS, "weight")]:
+        cause = f"solve has no keyword {quote(unknown[0])}"
+        raise InputError(cause, suggest(unknown[0], solve.__kwdefaults__ or ()))
     elif not isinstance(problem, Problem) or graph is not None or parameters:
         raise InputError(
             "solve takes a problem, or a problem's name with a graph and parameters",

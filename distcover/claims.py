@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import combinations_with_replacement, islice, pairwise, product
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,8 @@ def verify(problem: Problem, solution: Mapping[str, Any] | Solution | Result) ->
 
 
 def _well_formed(problem: Problem, claim: Any) -> Mapping[str, Any]:
+    if isinstance(claim, PathLike) or (isinstance(claim, str) and claim.endswith(".json")):
+        raise InputError("a path is no solution", "Load the file first, with json.load.")
     if not isinstance(claim, Mapping) or not isinstance(claim.get("parts"), list):
         raise InputError("there is no list of parts", _SHAPE_HINT)
     if claim.get("format_version", 1) not in range(1, SOLUTION_FORMAT_VERSION + 1):

@@ -69,13 +69,13 @@ def _weight_columns(graph: Graph) -> list[str]:
 def _steps(result: "Result") -> list[list[Any]]:
     """A row per traversal. A part without edges has one row, with no target."""
     graph, rows = result.source.graph, []
-    for number, part in enumerate(result.parts):
+    for number, part in enumerate(result.parts, 1):
         root, weights = str(part.root), graph.edge_weights(part.piece.edges).T.tolist()
         steps = [
             [number, root, step, str(tail), str(head), *values]
-            for step, ((tail, head), values) in enumerate(zip(part.edges, weights, strict=True))
+            for step, ((tail, head), values) in enumerate(zip(part.edges, weights, strict=True), 1)
         ]
-        rows += steps or [[number, root, 0, root, None, *[0.0] * len(graph.weight_names)]]
+        rows += steps or [[number, root, 1, root, None, *[0.0] * len(graph.weight_names)]]
     return rows
 
 
@@ -132,7 +132,7 @@ def _write_graphml(result: "Result", file: Any) -> None:
 
 
 def _write_geojson(result: "Result", file: Any) -> None:
-    features = [_feature(number, part) for number, part in enumerate(result.parts)]
+    features = [_feature(number, part) for number, part in enumerate(result.parts, 1)]
     collection = {"type": "FeatureCollection", "distcover": _summary(result), "features": features}
     file.write(json.dumps(collection, allow_nan=False).encode() + b"\n")
 

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
+from contextlib import suppress
 from numbers import Integral
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
@@ -27,6 +28,17 @@ def checked_options(
     except (NameError, TypeError):
         hints = {}
     return {key: _converted(key, value, hints.get(key, Any)) for key, value in options.items()}
+
+
+def check_signature(name: str, function: AlgorithmFunction, options: Mapping[str, Any]) -> None:
+    """Raise `InputError` unless a user's function can be called as an algorithm."""
+    try:
+        # A compiled function may have no signature to ask.
+        with suppress(ValueError):
+            inspect.signature(function).bind(None, None, **options)
+    except TypeError as error:
+        fix = "Write it as function(problem, context, option=default), or give its options."
+        raise InputError(f"{name} cannot be called: {error}", fix) from None
 
 
 def check_workers(workers: int | None, address: str | None) -> None:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from distcover.arrays import Floats, Ints, distinct, floats, frozen, ints
-from distcover.errors import InputError, quote, suggest
+from distcover.errors import InputError, counted, quote, suggest
 from distcover.graph import HOPS, Graph, as_graph
 from distcover.names import Weight
 from distcover.precision import Unit, common_unit
@@ -48,7 +48,10 @@ class Problem:
         """What the user should know about how this problem reads the graph."""
         notes = list(self.graph.notes)
         if self.graph.directed and not self.follows_arcs:
-            notes.append(f"{self.name} is undirected, so arcs are read as edges")
+            notes.append(
+                f"{self.name} is undirected, so arcs are read as edges: one-way rules are "
+                "ignored, and of two opposite arcs the lighter counts both ways"
+            )
         if len(self.graph.weight_names) > 1 and not self.many_weights:
             first = quote(self.graph.weight_names[0])
             notes.append(f"{self.name} uses one weight, {first}; the others are only totalled")
@@ -256,7 +259,8 @@ class CountCover(Problem):
         weights = self.graph.weight_names
         if self.many_weights and len(given) != len(weights):
             raise InputError(
-                f"there are {len(given)} bounds for {len(weights)} weights ({', '.join(weights)})",
+                f"{counted(len(given), 'bound')} cannot serve {counted(len(weights), 'weight')} "
+                f"({', '.join(weights)})",
                 "Give one bound per weight, and pick the weights with --weight.",
             )
 
@@ -334,6 +338,8 @@ PROBLEMS: dict[str, type[Problem]] = {
         MixedBounds,
     )
 }
+#: Each parameter, with a problem that needs no other beside it.
+PARAMETERS = {key: name for name, problem in PROBLEMS.items() for key in problem.parameter_names}
 
 
 def problem_class(name: str, parameters: Iterable[str] = ()) -> type[Problem]:

@@ -23,7 +23,7 @@ from distcover.errors import (
     UnsupportedError,
     quote,
 )
-from distcover.options import checked_options
+from distcover.options import check_signature, checked_options
 from distcover.plugins import is_plugin, load_plugin
 from distcover.precision import meets
 from distcover.problems import MinMaxCover, Problem
@@ -52,6 +52,8 @@ def run(
     """
     name, function, ours = _pick(problem, algorithm)
     options = checked_options(name, function, options or {})
+    if not ours:
+        check_signature(name, function, options)
     limit = effective_time_limit(name, time_limit, options)
     if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"the seed is {quote(seed)}", "Give a whole number, 0 or more.")

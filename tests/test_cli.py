@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import distcover as dc
 from distcover.cli import main
 
 INSTANCES = Path(__file__).parents[1] / "instances"
@@ -80,6 +81,8 @@ def test_arcs_read_as_edges_are_noted(cli, tmp_path):
     [
         (["tree-covr", EXAMPLE], "Did you mean 'tree-cover'"),
         (["tree-cover", EXAMPLE, "--algorithm", "ngyen"], "Did you mean 'nguyen'"),
+        (["tree-cover", EXAMPLE, "--algorithm", "mine.py"], "Write mine.py:FUNCTION"),
+        (["tree-cover", EXAMPLE, "--algorithm", "os.path:abspath"], "function(problem, context"),
         (["tree-cover", EXAMPLE, "--k", "3"], "takes no parameter 'k'"),
         (["tree-cover", EXAMPLE, "--root", "zz"], "root 'zz' is not in the graph"),
         (["tree-cover", EXAMPLE, "--option", "iteration=5"], "Did you mean 'iterations'"),
@@ -100,6 +103,21 @@ def test_bad_usage_exits_with_2_and_one_line(cli, arguments, words):
     status, out, err = cli("solve", *arguments)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert words in err
+
+
+def test_verify_says_which_saved_form_it_reads(cli, tmp_path):
+    status, _, err = cli("verify", "tree-cover", EXAMPLE, tmp_path / "cover.parquet")
+    assert (status, "only the JSON form" in err) == (2, True)
+
+
+def test_python_mistakes_are_named():
+    problem = dc.TreeCover(dc.read(EXAMPLE))
+    with pytest.raises(dc.InputError, match=r"no keyword 'timelimit'. Did you mean 'time_limit'"):
+        dc.solve(problem, timelimit=1)
+    with pytest.raises(dc.InputError, match="Load the file first"):
+        dc.verify(problem, "cover.json")
+    with pytest.raises(dc.InputError, match="cannot hold a Graph itself"):
+        dc.sweep({"instances": [problem.graph], "runs": [{"problem": "tree-cover"}]})
 
 
 def test_list_shows_every_problem_and_format(cli):

@@ -23,14 +23,14 @@ _END_PAIRS = _pairs(
     "city1/city2 parent/child von/nach"
 )
 _PLANE_PAIRS = _pairs("x/y xcoord/ycoord xcoordinate/ycoordinate posx/posy easting/northing")
-_GLOBE_PAIRS = [
-    (east, north) for east in ("lon", "lng", "long", "longitude") for north in ("lat", "latitude")
-]
+_EASTS = {"lon", "lng", "long", "longitude", "longitud", "längengrad", "laengengrad"}
+_NORTHS = {"lat", "latitude", "latitud", "breitengrad"}
 _NAMES = (
     *("id", "node", "nodeid", "vertex", "name", "nodename", "label", "terminal", "terminals"),
     *("nodes", "names", "ids", "osmid", "point", "city", "site", "stop", "stopid", "station"),
-    *("location", "place", "address", "addresses", "customer"),
+    *("location", "place", "customer", "patient", "client"),
 )
+_ADDRESSES = ("address", "addresses")
 _WEIGHT_WORDS = {
     *("weight", "weights", "wt", "cost", "costs", "length", "len", "distance", "dist"),
     *("time", "duration", "minutes", "seconds", "km", "miles", "metres", "meters"),
@@ -38,7 +38,7 @@ _WEIGHT_WORDS = {
 _NO_WEIGHT_WORDS = {
     *("id", "fid", "osmid", "key", "index", "unnamed", "no", "nr", "number", "row", "ref"),
     *("type", "year", "date", "name", "label", "lanes", "speed", "maxspeed", "oneway"),
-    *("note", "notes", "comment", "x", "y", "lat", "lon"),
+    *("note", "notes", "comment", "x", "y", "lat", "lon", "latitude", "longitude"),
 }
 
 
@@ -71,14 +71,28 @@ def axis_columns(names: Sequence[str]) -> tuple[Pair, bool] | None:
     """The places of the two coordinates, and whether they are longitude and latitude."""
     if plane := _find_pair(names, _PLANE_PAIRS):
         return plane, False
-    globe = _find_pair(names, _GLOBE_PAIRS)
-    return (globe, True) if globe else None
+    easts, norths = (_places(names, words) for words in (_EASTS, _NORTHS))
+    if easts and norths and easts != norths:
+        return (_only(easts, names), _only(norths, names)), True
+    return None
+
+
+def _places(names: Sequence[str], words: set[str]) -> list[int]:
+    """The columns named by one of these words, or else the only one that holds it."""
+    holding = [i for i, name in enumerate(names) if not words.isdisjoint(_words(name))]
+    return [i for i in holding if plain(names[i]) in words] or holding * (len(holding) == 1)
+
+
+def name_columns(names: Sequence[str]) -> list[int]:
+    """The places of the columns that may name a node, the likeliest first."""
+    keys = [plain(name) for name in names]
+    found = [keys.index(name) for name in _NAMES if name in keys]
+    found += [i for i, name in enumerate(names) if _words(name)[1:] in (["id"], ["name"])]
+    return list(dict.fromkeys([*found, *(keys.index(key) for key in _ADDRESSES if key in keys)]))
 
 
 def name_column(names: Sequence[str]) -> int | None:
-    """The place of the column that names a node."""
-    keys = [plain(name) for name in names]
-    return next((keys.index(name) for name in _NAMES if name in keys), None)
+    return next(iter(name_columns(names)), None)
 
 
 def names_a_weight(name: str) -> bool:

@@ -20,7 +20,11 @@ from distcover.metrics import Metric
 from distcover.names import WEIGHT, Numbered, Packed
 
 _SAMPLE = 200
-_NAME_THE_COLUMNS = "Head the columns 'from' and 'to' for edges, or 'x' and 'y' for points"
+_FEW_EDGES = 4
+_NAME_THE_COLUMNS = (
+    "Head the columns 'from' and 'to' for edges, 'x' and 'y' for points in a plane, or 'lat' and "
+    "'lon' for degrees; or give --format edges or --format points."
+)
 _END_AXES = [
     ((f"{start}{x}", f"{start}{y}", f"{end}{x}", f"{end}{y}"), x != "x")
     for start, end in (("source", "target"), ("from", "to"), ("start", "end"), ("u", "v"))
@@ -46,10 +50,13 @@ def _kind(table: Table, reading: Reading) -> str:
     if table.header:
         if is_distance_table(table):
             return "matrix"
-        if headers.end_columns(table.names):
-            return "edges"
-        if headers.axis_columns(table.names):
-            return "points"
+        ends, axes = headers.end_columns(table.names), headers.axis_columns(table.names)
+        # Beside coordinates, `start` and `end` are as likely to be the times of a visit.
+        if ends and axes and headers.plain(table.names[ends[0]]) == "start":
+            fix = "Give --format points or --format edges."
+            raise InputError("the table could hold edges or points", fix, place=table.header)
+        if ends or axes:
+            return "edges" if ends else "points"
         if row_labels(table) or (
             not first.name and len(table) == len(table.columns) - 1 and second.looks_numeric
         ):
@@ -64,7 +71,7 @@ def _kind(table: Table, reading: Reading) -> str:
     if fractions or (numbered and len(table.columns) > 2):
         raise InputError(
             "the table could hold edges or points",
-            f"{_NAME_THE_COLUMNS}, or give --format edges or --format points.",
+            _NAME_THE_COLUMNS,
             place=table.header or first.place(0),
         )
     return "edges"
@@ -118,6 +125,8 @@ def _note_doubtful_rows(
     if not table.header and first == [str(len(names)), str(len(table) - 1)]:
         place = ends[0].place(0)
         reading.note(f"{place} is read as an edge; remove it if it counts the nodes and edges")
+    if len(names) == 2 * len(table) > 2 * _FEW_EDGES:
+        reading.note("no two rows share a node; if they are places, they need 'lat' and 'lon'")
     if isinstance(names, Packed) and b".0" in names.data:
         known = set(names)
         if twin := next((name for name in names if f"{name}.0" in known), None):
@@ -148,7 +157,11 @@ def _point_list(table: Table, reading: Reading) -> Fields:
         axes.append(heights[0])
         others = [column for column in others if column is not heights[0]]
     points = np.column_stack([axis.numbers(reading) for axis in axes])
+    if table.header and not found:
+        plane = f"{quote(axes[0].name)} and {quote(axes[1].name)} are read as x and y in a plane"
+        reading.note(f"{plane}; if they are degrees, head them 'lat' and 'lon'")
     if geographic:
+        reading.note("distances are in metres, as the crow flies")
         for axis, values, limit in zip(axes, points.T, (360, 90), strict=True):
             fix = "Give degrees, and check that latitude and longitude are not swapped."
             axis.refuse(np.abs(values) > limit, f"is beyond {limit} degrees", fix)
@@ -162,9 +175,12 @@ def _point_list(table: Table, reading: Reading) -> Fields:
 
 
 def _point_names(table: Table, others: list[Column], reading: Reading) -> Sequence[Hashable]:
-    named = headers.name_column([column.name for column in others])
-    if named is not None:
-        return distinct_names(others[named])
+    named = [others[i] for i in headers.name_columns([column.name for column in others])]
+    if len(named) > 1:
+        first, second = (quote(column.name) for column in named[:2])
+        reading.note(f"the points are named by {first}; to use {second}, remove or rename {first}")
+    if named:
+        return distinct_names(named[0])
     if others and others[0] is table.columns[0]:
         reading.note(f"the points are named by their first column, {quote(others[0].name)}")
         return distinct_names(others[0])

@@ -13,7 +13,7 @@ from distcover.context import Improvement
 from distcover.result import Part, Result
 
 _SHOWN_PARTS = 20
-_SHOWN_NODES = 10
+_SHOWN_NODES = 24
 _PIPE_INTERVAL = 5.0
 
 
@@ -51,13 +51,14 @@ def live_progress(title: str) -> Iterator[Callable[[Improvement], None]]:
 
 
 def print_result(result: Result) -> None:
+    factor = None if result.status == "optimal" else result.guarantee
     facts = {
         "problem": f"{result.problem} by {result.algorithm}",
         "status": result.status + (f": {result.message}" if result.message else ""),
         "objective": number(result.objective),
         "lower bound": number(result.lower_bound),
         "gap": percent(result.gap),
-        "guarantee": "-" if result.guarantee is None else f"{result.guarantee:.4g} x optimum",
+        "guarantee": "-" if factor is None else f"{factor:.4g} x optimum",
         "seconds": f"{result.seconds:.2f}",
     }
     for name, text in facts.items():
@@ -82,7 +83,9 @@ def _parts_table(result: Result) -> Table:
             cells.append(",".join(part.meets))
         if part.bound is not None:
             cells.append(number(part.bound))
-        shown = " ".join(map(str, (part.walk or part.nodes)[:_SHOWN_NODES]))
+        # Names may hold spaces and commas.
+        separator = " | " if part.walk is None else " > "
+        shown = separator.join(map(str, (part.walk or part.nodes)[:_SHOWN_NODES]))
         table.add_row(*map(printable, cells), printable(shown) + " ..." * _is_cut_short(part))
     if len(result.parts) > _SHOWN_PARTS:
         table.add_row("...")

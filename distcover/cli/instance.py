@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from distcover.errors import InputError
-from distcover.problems import Problem, problem_class
+from distcover.problems import PARAMETERS, Problem, problem_class
 
 
 def _flag(help_text: str, metavar: str) -> Any:
@@ -31,8 +31,6 @@ Undirected = Annotated[bool, typer.Option("--undirected", help="Read arcs as edg
 NoRound = Annotated[bool, typer.Option("--no-round", help="Keep TSPLIB distances real.")]
 Largest = Annotated[bool, typer.Option("--largest-component", help="Drop the other components.")]
 
-_PARAMETERS = ("root", "required", "terminals", "k", "roots", "bound", "bounds")
-
 
 def load_problem(flags: dict[str, Any]) -> Problem:
     """Read the instance and build its problem from a command's parsed flags."""
@@ -40,7 +38,7 @@ def load_problem(flags: dict[str, Any]) -> Problem:
     from distcover.formats.parameters import build_problem, parse_parameters
 
     name, path = flags["problem"], flags["instance"]
-    parameters = {key: flags[key] for key in _PARAMETERS if flags[key] is not None}
+    parameters = {key: flags[key] for key in PARAMETERS if flags[key] is not None}
     # Usage errors come before a long read.
     problem_class(name, parameters)
     parse_parameters(name, parameters)

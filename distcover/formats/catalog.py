@@ -89,7 +89,12 @@ FORMATS: dict[str, Format] = {
         rb"^[ \t]*<NUMBER OF (?:NODES|ZONES)>",
     ),
     "gml": Format("GML", (".gml",), read_gml, rb"^[ \t]*graph\s*\["),
-    "movingai": Format("MovingAI grid maps", (".map",), read_movingai, rb"\A\s*type[ \t]+octile"),
+    "movingai": Format(
+        "grid maps: MovingAI's, or a floor drawn with . and #",
+        (".map",),
+        read_movingai,
+        rb"\A\s*type[ \t]+octile|\A(?=[#@\s]*+\.)[.#@\s]++\Z",
+    ),
     "networkx-edges": Format(
         "NetworkX edge lists with dictionaries of attributes",
         (),

@@ -1,4 +1,4 @@
-"""MovingAI grid maps. A free cell is a node named `x_y`, joined to the four beside it."""
+"""Grid maps, with MovingAI's header or without. A free cell is a node named `x_y`."""
 
 import re
 
@@ -7,17 +7,19 @@ import numpy as np
 from distcover.adapters.reading import Fields
 from distcover.adapters.weights import weight_fields
 from distcover.arrays import Flags
-from distcover.errors import InputError, quote
+from distcover.errors import InputError, counted, quote
 from distcover.formats.records import Records, check_count
 from distcover.formats.source import Source
 from distcover.kernels.grids import grid_edges
 from distcover.limits import check_size
 
-_FREE, _BLOCKED = ".GS", "@OTW"
+_FREE, _BLOCKED = ".GS", "@OTW#"
+# A row may start with a wall, so only words make a comment.
+_COMMENT = re.compile(rb"(?m)^[ \t]*#++[ \t]*+[A-Z]*+[a-z].*")
 
 
 def read_movingai(source: Source) -> Fields:
-    free = _free_cells(Records.of(source.data))
+    free = _free_cells(Records.of(_COMMENT.sub(b"", source.data), comments=()))
     tails, heads = grid_edges(free)
     rows, columns = np.nonzero(free)
     source.reading.note("each free cell is joined to the four beside it, and not diagonally")
@@ -32,18 +34,25 @@ def read_movingai(source: Source) -> Fields:
 
 def _free_cells(records: Records) -> Flags:
     starts = np.flatnonzero(records.starts("map"))
-    if not len(starts):
-        raise InputError("there is no line 'map'", "Check that this is a MovingAI map.")
-    header, lines = records[: int(starts[0])], records[int(starts[0]) + 1 :]
-    (height, place), (width, _) = _stated(header, "height"), _stated(header, "width")
-    check_size(nodes=max(height * width, width), place=place)
-    check_count(len(lines), height, "rows", place)
+    lines = records[int(starts[0]) + 1 :] if len(starts) else records
     rows = ["".join(words) for words in lines.words.to_pylist()]
+    if len(starts):
+        header = records[: int(starts[0])]
+        (height, place), (width, _) = _stated(header, "height"), _stated(header, "width")
+        check_size(nodes=max(height * width, width), place=place)
+        check_count(len(lines), height, "rows", place)
+    elif not rows or records.starts("type", "height", "width").any():
+        raise InputError("there is no line 'map'", "Put it between the header and the rows.")
+    else:
+        height, width = len(rows), len(rows[0])
+        check_size(nodes=height * width)
     for number, row in enumerate(rows):
         if strange := re.search(f"[^{_FREE}{_BLOCKED}]", row):
             fix = f"Free cells are one of {_FREE}, and blocked cells one of {_BLOCKED}."
             raise InputError(f"{quote(strange[0])} is no cell", fix, place=lines.place(number))
-        check_count(len(row), width, "cells in this row", lines.place(number))
+        if len(row) != width:
+            cause = f"this row has {counted(len(row), 'cell')}, but the map is {width:,} wide"
+            raise InputError(cause, "Fill it up with walls, or cut it.", place=lines.place(number))
     cells = np.frombuffer("".join(rows).encode(), np.uint8).reshape(height, width)
     return np.isin(cells, list(_FREE.encode()))
 

@@ -21,14 +21,19 @@ def build_problem(
     """The problem on this graph. Files are relative to `base`."""
     values = parse_parameters(name, parameters)
     problem = problem_class(name)
+    for key in ("roots", "terminals"):
+        # One name may hold a comma, as in "Smith, Ann".
+        text, names = parameters.get(key), values.get(key)
+        is_split = isinstance(text, str) and isinstance(names, list) and len(names) > 1
+        if is_split and graph.has_node(text) and not all(map(graph.has_node, values[key])):
+            values[key] = [text]
     files = referenced_files(values, base)
     if "terminals" in files:
         values["terminals"] = read_terminals(files["terminals"], graph)
     elif isinstance(terminals := values.get("terminals"), list) and len(terminals) == 1:
         _check_lone_terminal(terminals[0], graph)
     if "required" in files:
-        directed = problem.follows_arcs and graph.directed is not False
-        values["required"] = read_required(files["required"], graph, directed)
+        values["required"] = read_required(files["required"], graph, problem(graph).directed)
     return problem(graph, **values)
 
 

@@ -16,6 +16,7 @@ from distcover.report.page import Block, Chart, Text
 from distcover.report.study import COLUMNS, Comparison, Study, ratios, studies
 from distcover.report.style import shown
 from distcover.results import Results
+from distcover.results.schema import FAILED
 from distcover.version import __version__
 
 _MOST_GROUPS, _MOST_CHARTED_GROUPS = 12, 3
@@ -24,7 +25,7 @@ _TRACE = ("seconds", "objective", "lower_bound")
 
 
 def sections(results: Results) -> Iterator[Block]:
-    all_studies = studies(results.runs(COLUMNS))
+    all_studies = studies(_current_runs(results))
     if not all_studies:
         fix = "Wait for the sweep's first run, or start the sweep again."
         raise InputError("the result set holds no runs yet", fix, results.location)
@@ -44,6 +45,13 @@ def sections(results: Results) -> Iterator[Block]:
             yield from cover_pictures(results, study, best, stem, 4 if len(all_studies) < 3 else 2)
         if len(table := summaries.unanswered_table(f"{stem}-failures", study)):
             yield table
+
+
+def _current_runs(results: Results) -> pa.Table:
+    """A failure that the job no longer asks for was the job's fault, most often a typo."""
+    runs = results.runs(COLUMNS)
+    planned = pc.is_in(runs["run_id"], results.runs(["run_id"], planned=True)["run_id"])
+    return runs.filter(pc.or_(planned, pc.invert(pc.is_in(runs["status"], pa.array(FAILED)))))
 
 
 def _opening(results: Results, all_studies: list[Study]) -> Iterator[Block]:
@@ -69,7 +77,7 @@ def _opening(results: Results, all_studies: list[Study]) -> Iterator[Block]:
         yield Text("warning", f"The sweep is not finished: {remaining} to go.")
     if progress.others:
         others = counted(progress.others, "stored run")
-        yield Text("note", f"This includes {others} that the job no longer asks for.")
+        yield Text("note", f"The job no longer asks for {others}; they count unless they failed.")
     for study in all_studies:
         for flags, fault in (
             (study.refuted, "a lower bound or an infeasibility that a checked cover disproves"),

@@ -137,7 +137,9 @@ class Drawing:
         alone = np.bincount(self.strands.part, minlength=len(self.starts)) == 0
         size = max(1.4 * self.dot, 2.0)
         canvas.marks(canvas.nodes[self.starts[alone]], size, 5, color=self.colours[alone])
-        if (dotted & (visits > 1)).any():
+        # A start's or a terminal's own mark hides the dot.
+        shared = dotted & (visits > 1) & ~marked(n, terminals)
+        if (shared & (np.bincount(self.starts, minlength=n) < 2)).any():
             self._key("in several parts", marker="o", markersize=4.5, color=INK)
         if len(terminals):
             size = float(np.clip(np.sqrt(canvas.area / len(terminals)) / 8, 1.2, 7))

@@ -93,7 +93,10 @@ def _lengths(graph: Graph) -> Any:
         edges = np.unique(graph.find_edges(*graph.ends(edges)))
     tails, heads, weights = graph.tails[edges], graph.heads[edges], graph.weights[0, edges]
     lengths = np.ones(len(edges))
-    if weights.any():
+    if weights.any() and 2 * len(edges) == graph.n * (graph.n - 1):
+        # A table of all distances is a map already.
+        lengths = weights / weights.mean() + 0.02
+    elif weights.any():
         typical = np.median(weights[weights > 0])
         # A long edge must stay long in a large graph, or it would fold the drawing.
         lengths = np.minimum(weights, typical * max(2.0, np.sqrt(graph.n) / 2)) / typical

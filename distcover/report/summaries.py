@@ -143,12 +143,18 @@ def parameter_texts(study: Study, runs: Ints) -> list[str]:
         if column.null_count == len(column):
             continue
         texts = _joined(column) if pa.types.is_list(column.type) else pc.cast(column, pa.string())
-        if key in _READING and len(set(pc.unique(texts).to_pylist()) - {"", None}) < 2:
+        if key in _READING and not _varies_on_an_instance(study, texts):
             continue
         own = texts.take(runs).to_pylist()
         said = {text: _parameter(key, text) for text in set(own) if text}
         columns.append([said.get(text) for text in own])
     return [", ".join(filter(None, row)) for row in zip(*columns, strict=True)] or [""] * len(runs)
+
+
+def _varies_on_an_instance(study: Study, texts: pa.Array) -> bool:
+    rows = pa.table({"instance": study.runs["instance"], "text": texts}).drop_null()
+    pairs = rows.filter(pc.not_equal(rows["text"], "")).group_by(["instance", "text"]).aggregate([])
+    return len(pc.unique(pairs["instance"])) < len(pairs)
 
 
 def _parameter(key: str, text: str) -> str:

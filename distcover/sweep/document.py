@@ -146,6 +146,9 @@ def from_python(value: Any, depth: int = 0) -> Node:
         return Node(os.fspath(value), plain=False)
     if hasattr(value, "tolist"):
         return from_python(value.tolist(), depth + 1)
+    if callable(value) or hasattr(value, "nodes"):
+        fix = "Save it to a file, and give the path: town.graphml, or ideas.py:function."
+        raise InputError(f"a job cannot hold a {type(value).__name__} itself", fix)
     return Node("null" if value is None else str(value))
 
 

@@ -15,11 +15,11 @@ from distcover.formats import READ_OPTIONS
 from distcover.formats.text import read_bytes, to_utf8
 from distcover.options import checked_options
 from distcover.plugins import is_plugin, take_snapshot
-from distcover.problems import PROBLEMS, MinMaxCover, problem_class
+from distcover.problems import PARAMETERS, PROBLEMS, MinMaxCover, problem_class
 from distcover.sweep import values
 from distcover.sweep.document import Node, from_python, parse
 from distcover.sweep.options import options_by_algorithm
-from distcover.sweep.values import MAX_RUNS, PARAMETERS, Grid, grid_size, located
+from distcover.sweep.values import MAX_RUNS, Grid, grid_size, located
 
 GRACE_SECONDS = 5.0
 MAX_JOB_BYTES = 20_000_000
@@ -240,8 +240,6 @@ def _choice(problem: str, node: Node, base: Path) -> Choice:
     name = node.text("an algorithm")
     with located(node):
         if not is_plugin(name):
-            if name.endswith(".py"):
-                raise InputError(f"{quote(name)} names no function", f"Write {name}:FUNCTION.")
             return Choice(find_algorithm(problem, name).name, None, None, {})
         source = name.rpartition(":")[0]
         if source.endswith(".py"):

@@ -161,7 +161,8 @@ class Session:
             if digest and self.plan.source_digest(name) not in (None, digest):
                 log.warning(
                     f"the source of {name} has changed since {counted(count, 'stored run')}, which "
-                    "this sweep keeps. To redo them, choose another --out or rename the function."
+                    "this sweep keeps. --retry-failed redoes the failed ones; to redo them all, "
+                    "choose another --out or rename the function."
                 )
         if others := set(pc.unique(kept["version"]).to_pylist()) - {__version__, None}:
             log.warning(f"stored runs come from distcover {min(others)}; this is {__version__}")

@@ -16,14 +16,12 @@ from distcover.formats.catalog import named_format
 from distcover.formats.parameters import parse_parameters, referenced_files
 from distcover.formats.transforms import neighbour_count
 from distcover.names import weight_list
-from distcover.problems import PROBLEMS
+from distcover.problems import PARAMETERS
 from distcover.quantities import SECONDS, SECONDS_FIX
 from distcover.sweep.document import Node
 
 MAX_RUNS = 2_000_000
 
-#: Each parameter, with a problem that needs no other beside it.
-PARAMETERS = {key: name for name, problem in PROBLEMS.items() for key in problem.parameter_names}
 #: How deeply one value of these keys is nested. A list of such values is swept.
 _DEPTHS = {"roots": 1, "bounds": 1, "terminals": 1, "weight": 1, "required": 2}
 _FLAG_DEFAULTS = {"undirected": False, "round": True, "largest_component": False}

@@ -36,10 +36,10 @@ def test_csv_has_every_step_and_no_formula(tours, tmp_path):
     tours.save(tmp_path / "c.csv")
     assert list(csv.reader((tmp_path / "c.csv").read_text("utf-8-sig").splitlines())) == [
         ["part", "root", "step", "source", "target", "weight"],
-        ["0", "'=1+1", "0", "'=1+1", "007", "5.0"],
-        ["0", "'=1+1", "1", "007", "Köln", "4.0"],
-        ["0", "'=1+1", "2", "Köln", "'=1+1", "3.0"],
-        ["1", "-5", "0", "-5", "", "0.0"],
+        ["1", "'=1+1", "1", "'=1+1", "007", "5.0"],
+        ["1", "'=1+1", "2", "007", "Köln", "4.0"],
+        ["1", "'=1+1", "3", "Köln", "'=1+1", "3.0"],
+        ["2", "-5", "1", "-5", "", "0.0"],
     ]
 
 
@@ -65,7 +65,7 @@ def test_geojson_has_a_feature_per_part(tours, tmp_path):
         "type": "LineString",
         "coordinates": [[0, 0], [3, 4], [3, 0], [0, 0]],
     }
-    assert line["properties"] == {"part": 0, "root": "=1+1", "weight": 12}
+    assert line["properties"] == {"part": 1, "root": "=1+1", "weight": 12}
     assert point["geometry"] == {"type": "Point", "coordinates": [9, 9]}
 
 

@@ -167,7 +167,7 @@ def test_negative_entries_read_only_as_hops(tmp_path):
         ("sparse.mtx", "3 3 3", "3 4 3", ["3 by 4"]),
         ("roads_net.tntp", "LINKS> 2", "LINKS> 3", ["line 2", "says 3 links"]),
         ("room.map", "T.G\n", "", ["line 2", "says 2 rows"]),
-        ("room.map", "T.G", "T.", ["line 6", "says 3 cells"]),
+        ("room.map", "T.G", "T.", ["line 6", "is 3 wide"]),
         ("cover.scp", " 1 2\n", "\n", ["says 2 rows"]),
         ("streets.graphml", "</graph></graphml>", "", ["broken"]),
         ("streets.graphml", ">2<", ">-2<", ["line 10", "negative"]),

@@ -64,8 +64,17 @@ def test_title_and_legend_give_the_figures():
     result = walks(dc.MinMaxTour(rectangle(), k=2, roots=["a"]), "abcba", "ada")
     figure = replace(result, lower_bound=10.5, algorithm="mine").plot()
     assert figure.axes[0].get_title() == "minmax-tour by mine: objective 14, gap 25.0%"
-    assert legend(figure) == ["tour 1: 14", "tour 2: 6", "in several parts", "root"]
+    assert legend(figure) == ["tour 1: 14", "tour 2: 6", "root"]
     assert layers(figure, PathCollection, 8)[0].get_offsets().tolist() == [pytest.approx([0, 0])]
+    crossing = walks(result.source, "abcba", "adcda")
+    assert "in several parts" in legend(crossing.plot())
+
+
+def test_a_small_table_of_distances_is_drawn_to_scale():
+    points = np.random.default_rng(0).random((8, 2))
+    matrix = np.linalg.norm(points[:, None] - points, axis=2)
+    places = place_nodes(dc.Graph.from_numpy(matrix), np.arange(7)).points
+    assert np.corrcoef(np.abs(places[:, None] - places).ravel(), matrix.ravel())[0, 1] > 0.999
 
 
 def test_parts_on_one_edge_lie_side_by_side_in_their_own_colours():

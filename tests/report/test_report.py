@@ -178,3 +178,12 @@ def test_the_study_of_factors_has_every_published_algorithm():
     job = load_job(ROOT / "jobs" / "factors.yaml")
     studied = {(entry.problem, choice.name) for entry in job.entries for choice in entry.algorithms}
     assert studied == {(item.problem, item.name) for item in ALGORITHMS if item.name != "auto"}
+
+
+def test_failures_from_a_mended_typo_count_against_no_algorithm(tmp_path):
+    for root in ("z", "a"):
+        runs = [{"problem": "tree-cover", "root": root, "algorithms": ["trimmed-mst"]}]
+        job = {"instances": [ROOT / "instances" / "example.csv"], "runs": runs}
+        results = dc.sweep(job, out=tmp_path / "results", workers=0)
+    assert results.runs()["status"].to_pylist().count("error") == 1
+    assert "1 run on 1 case of 1 problem: 0 failed" in Page(write_report(results)).text
