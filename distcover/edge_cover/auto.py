@@ -16,7 +16,7 @@ from distcover.edge_cover.first_covers import best_known_factor, offer_proved_co
 from distcover.edge_cover.incumbent import Incumbent, guided_cover
 from distcover.edge_cover.instance import MAX_LISTED_POINTS, Instance, prepare
 from distcover.edge_cover.lagrangian import lagrangian_steps
-from distcover.edge_cover.strong_lp import strong_lp, tighten
+from distcover.edge_cover.strong_lp import bounds_by_all_nodes, strong_lp, tighten
 from distcover.edge_cover.tightening import certain_roots, tightened
 from distcover.problems import EdgeCover
 from distcover.solution import Piece, Solution
@@ -80,7 +80,13 @@ def _raise_bound(best: Incumbent, budget: _Budget, may_relax: bool) -> None:
     most_nodes = _COUNTED_LP_NODES if counted else _LP_NODES
     fits_lp = may_relax and instance.n <= most_nodes
     fits_lp = fits_lp and (instance.complete or instance.m <= _LP_EDGES)
-    if _suits_lagrangian(instance) and not (fits_lp and instance.tour) and not context.finished:
+    all_pairs = instance.complete and instance.vertex_cover
+    if all_pairs and instance.tour and _COUNTED_BRANCHING_NODES < instance.n <= most_nodes:
+        rounds = bounds_by_all_nodes(instance, best.cost, budget.share(0.3))
+        for bound in islice(rounds, _COUNTED_ROUNDS if counted else None):
+            best.prove(bound)
+        fits_lp = fits_lp and instance.n <= _SMALL_NODES
+    elif _suits_lagrangian(instance) and not (fits_lp and instance.tour) and not context.finished:
         _follow_lagrangian(best, budget.share(0.2 if fits_lp else 0.5), counted)
     if not fits_lp or context.finished:
         return

@@ -31,6 +31,7 @@ from distcover.kernels.highs import Basis
 SCALED_COVER = 2.0**20
 _DEAREST = 2.0**40
 _FIRST_DEMANDS_PER_NODE = 8
+_MOST_LINKS_LISTED = 20_000_000
 _IDLE_ROUNDS = 3
 _TRICKLE = 1e-4
 _ASCENT_ROOM_PER_NODE = 100
@@ -126,7 +127,7 @@ class CutLp:
         while not deadline.expired:
             answer = self.program.model.solve_lp(deadline)
             self.point, self.solved = answer.values, answer.status == "optimal"
-            cuts = self.violated(self.point) if self.solved else NodeSets.empty()
+            cuts = self.violated(self.point, deadline) if self.solved else NodeSets.empty()
             self.certificate = self.program.certify(answer.duals)
             self.value, missing = self.certificate.bound / self.factor, None
             if self._prices:
@@ -134,7 +135,7 @@ class CutLp:
                 self.certificate = self.certificate._replace(bound=self.certificate.bound - loss)
                 self.priced_out = math.isfinite(loss) and not len(missing.tails)
             best = max(best, self.certificate.bound / self.factor)
-            converged = self.solved and self.priced_out and not cuts.size
+            converged = self.solved and self.priced_out and not cuts.size and not deadline.expired
             yield Round(best, converged)
             if converged or not self.solved:
                 return
@@ -149,13 +150,16 @@ class CutLp:
             pass
         return last
 
-    def violated(self, point: Floats) -> NodeSets:
-        """Sets whose rows this point breaks; none only if it breaks no row of the relaxation."""
+    def violated(self, point: Floats, deadline: Deadline | None = None) -> NodeSets:
+        """Sets whose rows this point breaks; in time, none only if it breaks no row at all."""
+        until = deadline or Deadline()
         # A trickle on every link favours cuts with few links. That saves nine rounds in ten.
-        found = self._small_cuts(point, self._network(point, _TRICKLE), thorough=False)
-        return found if found.size else self._small_cuts(point, self._network(point), True)
+        found = self._small_cuts(point, self._network(point, _TRICKLE), False, until)
+        return found if found.size else self._small_cuts(point, self._network(point), True, until)
 
-    def _small_cuts(self, point: Floats, network: FlowNetwork, thorough: bool) -> NodeSets:
+    def _small_cuts(
+        self, point: Floats, network: FlowNetwork, thorough: bool, deadline: Deadline
+    ) -> NodeSets:
         instance = self.instance
         found = NodeSets.empty()
         whole = np.flatnonzero((point[: instance.n] >= 1 - VIOLATION) | instance.terminal)
@@ -166,6 +170,8 @@ class CutLp:
             pairs = instance.demands[np.argsort(order[instance.demands].min(axis=1), kind="stable")]
             targets = np.vstack((np.column_stack((singles, singles)), pairs))
             found = found.joined(network.small_cuts(supply, targets, instance.partners, thorough))
+            if found.size >= instance.n or deadline.expired:
+                break
         return found
 
     def well_connected(self, root: int) -> Ints:
@@ -198,6 +204,10 @@ class CutLp:
         if not sets.size:
             return
         n = self.instance.n
+        # Many sets around a hub would fill the memory. Separation finds those that still matter.
+        degrees = np.bincount(np.append(self.links.tails, self.links.heads), minlength=n)
+        sizes = np.add.reduceat(degrees[sets.nodes], sets.start[:-1])
+        sets = sets.select(sizes.cumsum() - sizes <= _MOST_LINKS_LISTED)
         inner, links = cut_entries(n, sets, self.links, self.instance.tour)
         owners, root_column = sets.owners, np.full(n, -1)
         root_column[self.roots] = n + np.arange(len(self.roots))

@@ -4,6 +4,7 @@ from distcover.context import Context
 from distcover.edge_cover.bounds import ascent_bound
 from distcover.edge_cover.branching import branch
 from distcover.edge_cover.building import quick_cover, single_node_cover
+from distcover.edge_cover.first_covers import offer_proved_cover
 from distcover.edge_cover.incumbent import Incumbent
 from distcover.edge_cover.instance import prepare
 from distcover.edge_cover.strong_lp import strong_lp, tighten
@@ -27,6 +28,7 @@ def exact(problem: EdgeCover, context: Context) -> Solution:
         return Solution([node], 0.0, 1.0)
     instance, deadline = tightened(instance), context.deadline
     best = Incumbent(instance, context, quick_cover(instance, int(certain_roots(instance)[0])))
+    offer_proved_cover(problem, best, deadline.share(0.3))
     best.prove(ascent_bound(instance, deadline.share(0.1)))
     best.search(deadline.share(0.2), min(_MOVES_PER_NODE, 3 * instance.n) * instance.n)
     scaled_for = float("inf")

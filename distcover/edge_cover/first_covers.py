@@ -1,4 +1,4 @@
-"""The cover with the best proved factor that `auto` can afford to start from."""
+"""The cover with the best proved factor that `auto` and `exact` can afford to start from."""
 
 import numpy as np
 

@@ -1,5 +1,7 @@
 """The cut relaxation as `auto` and `exact` use it: with clique rows, and feeding the incumbent."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from distcover.arrays import Floats, floats, ints
@@ -12,6 +14,7 @@ from distcover.edge_cover.per_root import with_support
 from distcover.edge_cover.tightening import certain_roots
 from distcover.kernels.cliques import greedy_cliques
 from distcover.kernels.cuts import NodeSets
+from distcover.precision import SUM_ERROR
 from distcover.solution import Piece
 
 # The loop has stalled when this many rounds close less than this fraction of the gap.
@@ -33,6 +36,20 @@ def strong_lp(instance: Instance, known_cost: float, deadline: Deadline) -> CutL
     if cliques.size:
         lp.add_rows(Entries.of((cliques.owners, cliques.nodes, 1)), np.diff(cliques.start) - 1.0)
     return lp
+
+
+def bounds_by_all_nodes(
+    instance: Instance, known_cost: float, deadline: Deadline
+) -> Iterator[float]:
+    """For a tour that touches every edge of a complete graph, whose own relaxation is weak.
+
+    It leaves out at most one node, and a trip along that node's cheapest edge would visit them all.
+    """
+    nodes = ints(np.arange(instance.n))
+    everywhere = instance.with_demands(np.column_stack((nodes, nodes)))
+    trip = 2 * float(instance.cheapest_entry.max())
+    for bound, _ in strong_lp(everywhere, known_cost + trip, deadline).rounds(deadline):
+        yield bound - trip * (1 + SUM_ERROR)
 
 
 def tighten(lp: CutLp, best: Incumbent, deadline: Deadline, most_rounds: int) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from distcover.arrays import ints
 from distcover.context import Context
+from distcover.edge_cover.bounds import lower_bound
 from distcover.edge_cover.building import christofides_tour, quick_cover, single_node_cover
 from distcover.edge_cover.cut_lp import CutLp
 from distcover.edge_cover.instance import Instance, prepare
@@ -37,6 +38,8 @@ def konemann(problem: EdgeCover, context: Context) -> Solution:
         stops = half_visited(lp)
         start = int(stops[0]) if problem.root is None else problem.root
         context.report([christofides_tour(with_support(lp), stops, start)])
+    else:
+        context.report(lower_bound=lower_bound(problem))
     return conclude(problem, context, converged, 3.0)
 
 

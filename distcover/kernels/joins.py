@@ -36,7 +36,10 @@ def minimum_join(n: int, tails: Ints, heads: Ints, costs: Floats, odd: Ints) -> 
     network = Network(n, tails[edges], heads[edges], costs[edges])
     ends = np.column_stack((network.tails, network.heads)).ravel()
     span = _span(network, ints(np.flatnonzero(parity)))
-    join = _join(ends, np.repeat(np.arange(len(edges)), 2), network.costs, parity, span)
+    # The other nodes' parities settle that of the largest hub, so it can be the boundary.
+    hub = np.bincount(ends).argmax()
+    places, parity[hub] = np.flatnonzero(ends != hub), 0
+    join = _join(ends[places], places // 2, network.costs, parity, span)
     return ints(np.append(forced, edges[join]))
 
 

@@ -14,6 +14,7 @@ from distcover.edge_cover.building import quick_cover
 from distcover.edge_cover.instance import prepare
 from distcover.edge_cover.lagrangian import lagrangian_steps
 from distcover.edge_cover.primal_dual import Dual
+from distcover.edge_cover.strong_lp import bounds_by_all_nodes
 from distcover.edge_cover.tree_search import search_trees
 from distcover.kernels.arborescence import minimum_arborescence
 from distcover.kernels.flows import minimum_cut
@@ -182,3 +183,16 @@ def test_terminals_in_two_far_clusters_bound_a_point_sets_cover(kind, least):
     points = np.random.default_rng(0).random((200, 2)) + np.repeat([[0, 0], [101, 0]], 100, axis=0)
     problem = kind(dc.Graph.from_points(points), terminals=range(0, 200, 4))
     assert least <= lower_bound(problem) <= run(problem, options={"iterations": 10}).objective
+
+
+def test_the_tour_of_all_nodes_bounds_the_tour_of_all_edges_closely():
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        weights = np.triu(rng.integers(1, 50, (14, 14)), 1)
+        matrix, points = dc.Graph.from_numpy(weights + weights.T), dc.generate("points", 14, seed)
+        for problem in (dc.TourCover(matrix), dc.TourCover(points)):
+            instance, best = prepare(problem), run(problem, "exact").objective
+            bound = max(bounds_by_all_nodes(instance, best / instance.scale, Deadline()))
+            assert 0.5 * best < bound * instance.scale <= best
+    large = run(dc.TourCover(dc.generate("points", 200, 1)), options={"iterations": 300})
+    assert large.gap < 0.07
