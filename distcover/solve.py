@@ -148,9 +148,6 @@ def _with_answer(result: Result, solution: Solution, reported_bound: float) -> R
         raise InvalidCoverError(
             f"the lower bound {bound:.15g} is above the cover's value {verdict.objective:.15g}"
         )
-    last, trace = Improvement(result.seconds, verdict.objective, bound), result.trace
-    if trace and trace[-1].lower_bound == bound and _same(trace[-1].objective, last.objective):
-        trace, last = trace[:-1], replace(last, seconds=trace[-1].seconds)
     return replace(
         result,
         status="optimal" if meets(verdict.objective, bound) else "feasible",
@@ -158,12 +155,21 @@ def _with_answer(result: Result, solution: Solution, reported_bound: float) -> R
         lower_bound=bound,
         guarantee=None if solution.guarantee is None else float(solution.guarantee),
         parts=named_parts(problem, cover, verdict),
-        trace=[*trace, last],
+        trace=_ending_in(result.trace, Improvement(result.seconds, verdict.objective, bound)),
     )
 
 
-def _same(first: float | None, second: float | None) -> bool:
-    return first is not None and second is not None and math.isclose(first, second, rel_tol=1e-12)
+def _ending_in(trace: list[Improvement], last: Improvement) -> list[Improvement]:
+    """The checker's sum may differ from an algorithm's in the last bits, and it stands for both."""
+
+    def aligned(step: Improvement) -> Improvement:
+        found, final = step.objective, last.objective
+        same = found is not None and final is not None and math.isclose(found, final, rel_tol=1e-12)
+        return replace(step, objective=final) if same else step
+
+    trace = list(map(aligned, trace))
+    is_known = trace and replace(trace[-1], seconds=last.seconds) == last
+    return trace if is_known else [*trace, last]
 
 
 def _in_root_order(problem: Problem, cover: Cover) -> Cover:

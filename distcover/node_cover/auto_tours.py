@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 import numpy as np
 from pydantic import PositiveInt
@@ -12,6 +13,7 @@ from distcover import clock
 from distcover.arrays import Ints
 from distcover.clock import Deadline
 from distcover.context import Context, Outcome
+from distcover.kernels.prize_routes import MOST_STOPS
 from distcover.kernels.route_search import (
     RouteSearch,
     Schedule,
@@ -23,6 +25,7 @@ from distcover.kernels.routes import MATRIX, Distances
 from distcover.kernels.tour_subsets import best_routes
 from distcover.node_cover.limits import certified
 from distcover.node_cover.minmax import even_on
+from distcover.node_cover.route_bound import route_bounds
 from distcover.node_cover.starts import best_factor
 from distcover.node_cover.terrain import Terrain
 from distcover.node_cover.tour_bounds import held_karp_bounds
@@ -37,14 +40,14 @@ Routes = list[Ints]
 _MOVES_PER_ITERATION = 20
 #: The dynamic program is used while 3^stops * tours is at most this.
 _SUBSET_WORK = 30_000_000
-_START_SHARE, _BOUND_SHARE = 0.4, 0.12
+_START_SHARE, _BOUND_SHARE, _ROUTES_SHARE = 0.4, 0.12, 0.5
 #: Moves per stop: for the tour that is cut into routes, and for the first cooling.
 _START_MOVES, _RUN_MOVES = 30, 200
 #: Each cooling is this much longer than the last, and the final one at least this many times.
 _GROWTH, _FINAL = 1.15, 5
 #: The shares of the coolings that start from new routes, and with one route moved elsewhere.
 _FRESH, _RELOCATED = 0.35, 0.45
-_BOUND_STEPS = 3000
+_BOUND_STEPS, _MOVES_PER_ROUND = 3000, 2000
 #: Workers hand in their routes this often, in seconds.
 _STAGE = 2.0
 #: An instance of at most this many stops has stalled after so many coolings without a gain.
@@ -54,7 +57,7 @@ _SMALL, _STALLED = 100, 10
 def minmax_tour(
     problem: MinMaxCover, context: Context, iterations: PositiveInt | None = None
 ) -> Solution:
-    """Improve the tours of `even` by the route search, and raise the bound by Held and Karp's.
+    """Improve the tours of `even` by the route search, and raise the bound in two ways.
 
     It keeps the factor of `even`, or that of `khani` where its bound confirms it. A dozen stops are
     solved exactly. An iteration is twenty ruin-and-recreate moves, all in one search.
@@ -113,6 +116,7 @@ class _Run:
             before, final = context.objective, left < (1 + _FINAL) * moves
             schedule = Schedule(moves, iterations is not None)
             if final:
+                self.generate_routes()
                 schedule = Schedule() if iterations is None else Schedule(int(left), True)
             if alone:
                 self.cool_here(self.best if final else self.varied(), schedule)
@@ -122,6 +126,7 @@ class _Run:
                 return
             fruitless = 0 if context.objective < before * (1 - OPTIMAL_GAP) else fruitless + 1
             moves, spent = int(moves * _GROWTH), spent + moves
+        self.generate_routes()
 
     @property
     def seconds(self) -> float:
@@ -171,7 +176,23 @@ class _Run:
                 due = clock.now() + 0.1
         self.context.report(lower_bound=best)
 
+    def generate_routes(self) -> None:
+        """Once the routes are good, a few dozen stops allow a far better bound."""
+        context, stops = self.context, self.stops
+        if context.finished or stops.count > MOST_STOPS or stops.tours == 1:
+            return
+        deadline = context.deadline.share(1.0 if self.moves else _ROUTES_SHARE)
+        metric = stops.metric(self.space, deadline)
+        if metric is None or metric.rule != MATRIX:
+            return
+        low = context.lower_bound / stops.terrain.scale
+        bounds = route_bounds(stops, metric, low, self.record, deadline)
+        for bound in islice(bounds, self.moves and 1 + self.moves // _MOVES_PER_ROUND):
+            context.report(lower_bound=stops.proved(bound))
+
     def cool_here(self, start: Routes, schedule: Schedule) -> None:
+        if self.context.proved:
+            return
         search = RouteSearch(self.space, start, self.context.rng)
         for routes in improvements(search, schedule, Deadline(self.seconds)):
             self.offer(routes, search.record)
