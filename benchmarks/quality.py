@@ -61,6 +61,7 @@ TARGETS = {
         Target("mean above best known, larger", mean_excess, 0.03, lambda r: r["n"] > 520),
         MEAN_GAP,
     ],
+    "visits": [MEAN_GAP, Target("worst certified gap", worst_gap)],
     "street-trees": [
         Target("worst certified gap, 30 s", worst_gap, 0.005, lambda r: r["time_limit"] == 30),
         Target("certified gap on rome99, 60 s", worst_gap, 0.02, lambda r: r["time_limit"] == 60),

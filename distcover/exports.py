@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -80,15 +80,19 @@ def _steps(result: "Result") -> list[list[Any]]:
 
 
 def _write_csv(result: "Result", file: Any) -> None:
-    text = io.StringIO()
     header = [*_OWN_COLUMNS, *_weight_columns(result.source.graph)]
-    csv.writer(text).writerows(map(inert, row) for row in [header, *_steps(result)])
+    file.write(spreadsheet_csv([header, *_steps(result)]))
+
+
+def spreadsheet_csv(rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_inert, row) for row in rows)
     content = text.getvalue()
     # Without the mark, Excel reads UTF-8 as a code page.
-    file.write(content.encode("utf-8" if content.isascii() else "utf-8-sig"))
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig")
 
 
-def inert(cell: Any) -> Any:
+def _inert(cell: Any) -> Any:
     """An apostrophe keeps a spreadsheet from running a name as a formula."""
     risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NEGATIVE_NUMBER.fullmatch(cell)
     return f"'{cell}" if risky else cell

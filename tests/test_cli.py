@@ -120,6 +120,14 @@ def test_python_mistakes_are_named():
         dc.sweep({"instances": [problem.graph], "runs": [{"problem": "tree-cover"}]})
 
 
+def test_the_cover_is_saved_even_if_nobody_reads_the_output(tmp_path):
+    arguments = ["solve", "tree-cover", EXAMPLE, "--out", tmp_path / "a.json"]
+    command = [sys.executable, "-m", "distcover", *arguments]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
+        child.stdout.close()
+    assert json.loads((tmp_path / "a.json").read_text())["objective"] == 11
+
+
 def test_list_shows_every_problem_and_format(cli):
     status, out, _ = cli("list")
     assert status == 0

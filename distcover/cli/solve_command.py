@@ -15,6 +15,7 @@ from distcover.errors import InputError, quote
 from distcover.options import check_workers
 from distcover.plugins import is_plugin
 from distcover.quantities import SECONDS, SECONDS_FIX, quantity
+from distcover.result import Result
 
 
 def command(
@@ -77,18 +78,24 @@ def command(
             address=address,
             on_improvement=on_improvement,
         )
-    if as_json:
-        sys.stdout.write(json.dumps(result.to_dict()) + "\n")
-    else:
-        print_result(result)
+    try:
+        if as_json:
+            sys.stdout.write(json.dumps(result.to_dict()) + "\n")
+        else:
+            print_result(result)
+    finally:
+        # A reader that leaves early, as `head` does, must not cost the files.
+        _save(result, out, plot)
     if result.objective is None:
-        # Only JSON can say that there is no cover.
-        if out and out.suffix.lower() == ".json":
-            result.save(out)
         raise typer.Exit(1)
-    if out:
+
+
+def _save(result: Result, out: Path | None, plot: Path | None) -> None:
+    has_cover = result.objective is not None
+    # Only JSON can say that there is no cover.
+    if out and (has_cover or out.suffix.lower() == ".json"):
         result.save(out)
-    if plot:
+    if plot and has_cover:
         result.plot(plot)
 
 

@@ -25,6 +25,7 @@ _MOVES_PER_ITERATION = 20
 # The sizes that each method is worth its time on.
 _LP_NODES, _LP_EDGES = 6000, 150_000
 _BRANCHED_LINKS, _BRANCHING_GAP, _FEW_LINKS = 3500, 0.04, 700
+_CHOOSING_POINTS = 400
 _DENSE = 8
 _LAGRANGIAN_NODES = 200
 _COUNTED_LP_NODES, _COUNTED_BRANCHING_NODES = 1500, 25
@@ -81,12 +82,14 @@ def _raise_bound(best: Incumbent, budget: _Budget, may_relax: bool) -> None:
     fits_lp = may_relax and instance.n <= most_nodes
     fits_lp = fits_lp and (instance.complete or instance.m <= _LP_EDGES)
     all_pairs = instance.complete and instance.vertex_cover
+    if context.finished:
+        return
     if all_pairs and instance.tour and _COUNTED_BRANCHING_NODES < instance.n <= most_nodes:
         rounds = bounds_by_all_nodes(instance, best.cost, budget.share(0.3))
         for bound in islice(rounds, _COUNTED_ROUNDS if counted else None):
             best.prove(bound)
         fits_lp = fits_lp and instance.n <= _SMALL_NODES
-    elif _suits_lagrangian(instance) and not (fits_lp and instance.tour) and not context.finished:
+    elif _suits_lagrangian(instance) and not (fits_lp and instance.tour):
         _follow_lagrangian(best, budget.share(0.2 if fits_lp else 0.5), counted)
     if not fits_lp or context.finished:
         return
@@ -170,9 +173,10 @@ def _work_alone(
 
 
 def _stands_in(problem: EdgeCover) -> bool:
-    """Whether all the pairs of a point set are required, and too many to list."""
+    """Whether all the pairs of a point set are required, and too many to list or to search."""
     graph = problem.graph
-    return problem.required is None and graph.metric is not None and graph.n > MAX_LISTED_POINTS
+    most = _CHOOSING_POINTS if problem.shape == "tour" else MAX_LISTED_POINTS
+    return problem.required is None and graph.metric is not None and graph.n > most
 
 
 @lru_cache(maxsize=1)

@@ -17,6 +17,8 @@ MOST_STOPS = 62
 
 _REMEMBERED = 8
 _MOST_LABELS = 700_000
+#: What a search costs beside its labels.
+_SETUP_LABELS = 500
 
 
 class Labels(NamedTuple):
@@ -38,10 +40,10 @@ class Routes(NamedTuple):
 
 
 class Labeller:
-    """Searches under one matrix of distances between stops, which must be a metric."""
+    """Searches under a metric between stops, until they have made `allowance` labels in all."""
 
-    def __init__(self, matrix: Floats) -> None:
-        count = len(matrix)
+    def __init__(self, matrix: Floats, allowance: float = np.inf) -> None:
+        count, self._allowance = len(matrix), allowance
         self._matrix = floats(matrix).copy()
         apart = np.where(np.eye(count, dtype=np.bool_), -1.0, matrix)
         self._near = ints(np.argsort(apart, axis=1, kind="stable")[:, 1 : 1 + _REMEMBERED]).copy()
@@ -55,11 +57,14 @@ class Labeller:
 
         `home` is each stop's distance from the start. None if there are too many to list.
         """
+        if self._allowance <= 0:
+            return None
         richest = np.zeros((len(prizes), 1 << self._near.shape[1]))
-        count = _label(
+        count, made = _label(
             self._matrix, home.copy(), prizes.copy(), float(longest), self._near, self._kept,
             richest, self._labels, *self._scratch,
         )  # fmt: skip
+        self._allowance -= made + _SETUP_LABELS
         if count < 0:
             return None
         ends, labels = self._scratch[2][:count].copy(), self._labels
@@ -78,13 +83,16 @@ class Labeller:
 def _label(
     matrix: Floats, home: Floats, prizes: Floats, longest: float, near: Ints, kept: Ints,
     richest: Floats, labels: Labels, keys: Floats, items: Ints, settled: Ints,
-) -> int:  # fmt: skip
-    """Settle labels shortest first. `richest` is the best prize by stop and by what is barred."""
+) -> tuple[int, int]:  # fmt: skip
+    """Settle labels shortest first; return how many were settled, or -1, and how many made.
+
+    `richest` is the best prize so far, by stop and by which of its near ones are barred.
+    """
     label, stop, memory, length, prize = -1, -1, 0, 0.0, 0.0
     made = size = count = 0
     while True:
         if made + len(prizes) > len(keys):
-            return -1
+            return -1, made
         for onward in range(len(prizes)):
             further = home[onward] if label < 0 else length + matrix[stop, onward]
             if prizes[onward] <= 0.0 or memory >> onward & 1 or further + home[onward] > longest:
@@ -96,7 +104,7 @@ def _label(
                 size, made = heap_push(keys, items, size, further, made), made + 1
         while True:
             if size == 0:
-                return count
+                return count, made
             label = items[0]
             size = heap_pop(keys, items, size)
             stop, memory = labels.stop[label], labels.memory[label]

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 
 import numpy as np
 from pydantic import PositiveInt
@@ -47,7 +46,7 @@ _START_MOVES, _RUN_MOVES = 30, 200
 _GROWTH, _FINAL = 1.15, 5
 #: The shares of the coolings that start from new routes, and with one route moved elsewhere.
 _FRESH, _RELOCATED = 0.35, 0.45
-_BOUND_STEPS, _MOVES_PER_ROUND = 3000, 2000
+_BOUND_STEPS, _LABELS_PER_MOVE = 3000, 25
 #: Workers hand in their routes this often, in seconds.
 _STAGE = 2.0
 #: An instance of at most this many stops has stalled after so many coolings without a gain.
@@ -186,8 +185,8 @@ class _Run:
         if metric is None or metric.rule != MATRIX:
             return
         low = context.lower_bound / stops.terrain.scale
-        bounds = route_bounds(stops, metric, low, self.record, deadline)
-        for bound in islice(bounds, self.moves and 1 + self.moves // _MOVES_PER_ROUND):
+        labels = (self.moves or math.inf) * _LABELS_PER_MOVE
+        for bound in route_bounds(stops, metric, low, self.record, deadline, labels):
             context.report(lower_bound=stops.proved(bound))
 
     def cool_here(self, start: Routes, schedule: Schedule) -> None:

@@ -50,13 +50,15 @@ class _Priced(NamedTuple):
 
 
 def route_bounds(
-    stops: Stops, space: Distances, low: float, high: float, deadline: Deadline
-) -> Iterator[float]:
+    stops: Stops, space: Distances, low: float, high: float, deadline: Deadline,
+    labels: float = np.inf,
+) -> Iterator[float]:  # fmt: skip
     """A bound for each round, under a metric `space` whose optimum is from `low` to `high`.
 
     The first target would prove `high` optimal. Later ones close in on the program's own limit.
+    `labels` limits the work without a clock.
     """
-    master, target = _Master(stops, space), high * (1 - OPTIMAL_GAP / 2)
+    master, target = _Master(stops, space, labels), high * (1 - OPTIMAL_GAP / 2)
     failures = 0
     while failures < _MOST_FAILURES and not deadline.expired:
         for bound in _rounds(master, target, deadline):
@@ -89,10 +91,10 @@ def _rounds(master: "_Master", target: float, deadline: Deadline) -> Iterator[fl
 class _Master:
     """The least load: the routes that cover the stops, as a multiple of each depot's tours."""
 
-    def __init__(self, stops: Stops, space: Distances) -> None:
+    def __init__(self, stops: Stops, space: Distances, labels: float) -> None:
         self._count = count = stops.count
         matrix = space.matrix[:, :count]
-        self._labeller = Labeller(matrix[:count])
+        self._labeller = Labeller(matrix[:count], labels)
         if stops.rooted:
             self._tours = stops.shares
             self._homes = [_Home(*home) for home in enumerate(matrix[np.unique(stops.depots)])]

@@ -30,6 +30,8 @@ _MARKERS = "os^DvPX"
 _DASHES = ("-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.2, 1.2, 1.2)))
 _MOST_STEPS, _MOST_SIZES, _MOST_DOTS = 300, 20, 60
 _TEXT = 8.5
+#: The ticks in each decade of an axis that spans less than this ratio.
+_TICKS = {10: tuple(range(1, 10)), 25: (1, 2, 3, 5), 1000: (1, 3)}
 
 
 def quality_profile(comparison: Comparison) -> Figure:
@@ -196,15 +198,7 @@ def _logarithmic(ax: Axes, name: str, low: float, high: float) -> None:
     ticks = floats(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
     if high / low > 4:
         powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-        steps = (
-            range(1, 10)
-            if high / low < 10
-            else (1, 2, 3, 5)
-            if high / low < 25
-            else (1, 3)
-            if high / low < 1000
-            else (1,)
-        )
+        steps = next((steps for span, steps in _TICKS.items() if high / low < span), (1,))
         ticks = np.outer(powers, steps).ravel()
     ax.set(**{f"{name}scale": "log", f"{name}lim": (low, high)})
     axis = ax.xaxis if name == "x" else ax.yaxis

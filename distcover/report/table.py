@@ -1,14 +1,12 @@
 """A table of values, and its text as CSV, Markdown and LaTeX."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from distcover.exports import inert
+from distcover.exports import spreadsheet_csv
 from distcover.report.style import shown
 
 
@@ -54,12 +52,9 @@ def as_csv(table: Table) -> bytes:
     """Numbers in full, and shares as fractions."""
     header = [column.title.lower().replace(" ", "_") for column in table.columns]
     rows = zip(*(column.values for column in table.columns), strict=True)
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        ["" if _missing(value) else inert(value) for value in row] for row in [header, *rows]
+    return spreadsheet_csv(
+        ["" if _missing(value) else value for value in row] for row in [header, *rows]
     )
-    content = text.getvalue()
-    return content.encode("utf-8" if content.isascii() else "utf-8-sig")
 
 
 def as_markdown(table: Table) -> bytes:

@@ -215,6 +215,7 @@ def _batch(
     values: list[Any] = []
     failure: BaseException | None = None
     with guard_for(token) as guard:
+        guard.begin("subproblem")
         known, began = common(shared.open()), clock.now()
         try:
             with clock.paused():
@@ -223,7 +224,7 @@ def _batch(
                     plugin.load()
                 function, limits = unpack(parcel.open(), known, age)
                 items = unpack(packed_items, known)
-            with guard.watching("subproblem", limits):
+            with guard.watching(limits):
                 for item in items:
                     values.append(function(item))
                     if clock.now() - began > _LONGEST_BATCH_SECONDS:

@@ -51,7 +51,7 @@ class Limits:
 class Note:
     """What a task's note says."""
 
-    #: The work in progress, as given to `Guard.watching`.
+    #: The work in progress, as given to `Guard.begin`.
     label: str
     #: None if the worker lives, or was killed from outside.
     error: WorkerDiedError | None
@@ -77,9 +77,12 @@ class Guard:
         os.close(self._file)
         self._note.unlink(missing_ok=True)
 
-    @contextmanager
-    def watching(self, label: str, limits: Limits) -> Iterator[None]:
+    def begin(self, label: str) -> None:
+        """Name the work that a death from now on belongs to, even one while it loads."""
         os.write(self._file, f"\n> {label}\n".encode())
+
+    @contextmanager
+    def watching(self, limits: Limits) -> Iterator[None]:
         self._limits, self._room = limits, limits.memory or 0
         clock.pause_listeners.append(self._on_pause)
         try:

@@ -60,10 +60,11 @@ def _run_batch(
 
 def _carry_out(order: Order, guard: Guard, workers: int, most_workers: int | None) -> Rows:
     run_id, shared, method, seed = order
+    guard.begin(run_id)
     problem, limits = shared.open(), Limits(Deadline(method.kill_after), method.memory_limit)
     plugin = partial(getattr, method, "plugin")
     executor = RayExecutor(problem, shared, plugin, workers, most_workers, limits)
-    return perform(run_id, problem, method, seed, executor, guard.watching(run_id, limits))
+    return perform(run_id, problem, method, seed, executor, guard.watching(limits))
 
 
 run_batch: Any = ray.remote(num_cpus=1, max_retries=0)(_run_batch)

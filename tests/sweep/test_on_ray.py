@@ -134,6 +134,20 @@ def test_a_run_that_dies_without_a_trace_is_told_from_the_rest_of_its_batch():
     assert [(row["seed"], row["attempts"]) for row in failed] == [(40, 3)]
 
 
+def test_a_crash_while_a_plug_in_loads_belongs_to_its_own_run():
+    Path("fragile.py").write_text(
+        "import ctypes, os\nfrom ideas import fine\n"
+        f"if os.getpid() != {os.getpid()}:\n    ctypes.string_at(0)\n"
+    )
+    content = job("fine", seeds=3)
+    content["runs"][0]["algorithms"].append("fragile.py:fine")
+    runs = dc.sweep(content).runs().to_pylist()
+    assert {(row["algorithm"], row["status"], row["attempts"]) for row in runs} == {
+        ("ideas.py:fine", "optimal", 1),
+        ("fragile.py:fine", "error", 1),
+    }
+
+
 def test_an_endless_loop_is_killed_with_its_child_and_a_compile_is_not():
     runs = by_function(dc.sweep(job("loops", "compiles", options=marks(), **LIMITS)))
     assert (runs["loops"]["status"], runs["loops"]["seconds"]) == ("timeout", 2)
