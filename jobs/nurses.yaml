@@ -4,7 +4,7 @@
 #
 # Look at "Best covers", whose objective is the longest round in metres. From the clinic at
 # junction 82, each added nurse saves less, until the trip to the farthest address is all that
-# counts and the gap closes. Then compare three nurses who start from their homes.
+# counts. Then compare three nurses who start from their homes.
 name: nurses
 instances:
   - {path: ../instances/town.graphml, weight: length, terminals: "@../instances/addresses.txt"}
