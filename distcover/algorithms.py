@@ -123,7 +123,7 @@ def find_algorithm(problem: str, name: str) -> Algorithm:
 
 
 def quick_bound(problem: Problem) -> float:
-    """A cheap proved bound, for results of algorithms that are not in the table."""
+    """A cheap proved bound, for users' algorithms and for any result that has none."""
     family = "edge_cover" if isinstance(problem, EdgeCover) else "node_cover"
     return float(_load(f"{family}.bounds:lower_bound")(problem))
 

@@ -85,7 +85,8 @@ def run(
     )
     if infeasible:
         return result
-    if not ours and solution.parts is not None:
+    has_own_bound = ours and max(solution.lower_bound, context.lower_bound) > 0
+    if not has_own_bound and solution.parts is not None:
         check_cover(problem, solution.parts)
         solution = replace(solution, lower_bound=max(solution.lower_bound, quick_bound(problem)))
     return _with_answer(result, solution, context.lower_bound)
