@@ -174,3 +174,4 @@ _WRITERS: dict[str, Callable[["Result", Any], None]] = {
     ".graphml": _write_graphml,
     ".geojson": _write_geojson,
 }
+EXPORT_EXTENSIONS = tuple(_WRITERS)

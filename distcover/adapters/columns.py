@@ -17,7 +17,8 @@ from distcover.errors import InputError, quote
 from distcover.limits import MAX_MAGNITUDE
 from distcover.names import HOPS
 
-_SAMPLE = 200
+#: How many cells tell what a column holds.
+SAMPLE_CELLS = 200
 _IGNORE_WEIGHTS = f"or give --weight {HOPS} to weigh every edge 1."
 
 
@@ -64,12 +65,12 @@ class Column:
 
     @property
     def is_empty(self) -> bool:
-        return not any(self.texts(0, _SAMPLE)) and not any(self.texts())
+        return not any(self.texts(0, SAMPLE_CELLS)) and not any(self.texts())
 
     @property
     def looks_numeric(self) -> bool:
         """Whether most of the first filled cells are numbers, so that a typo cannot hide it."""
-        filled = [text for text in self.texts(0, _SAMPLE) if text]
+        filled = [text for text in self.texts(0, SAMPLE_CELLS) if text]
         return 2 * sum(map(is_number, filled)) >= max(1, len(filled))
 
     def numbers(self, reading: Reading, *, allow_empty: bool = False) -> Floats:
@@ -112,7 +113,7 @@ class Column:
     def _plain_numbers(self, reading: Reading) -> Floats | None:
         """Arrow's reading of a column with one evident decimal mark and no grouped thousands."""
         cells = self.cells
-        mark = reading.decimal or proved_mark(self.texts(0, _SAMPLE))
+        mark = reading.decimal or proved_mark(self.texts(0, SAMPLE_CELLS))
         doubted = mark == "," or (mark is None and reading.doubts_points)
         if doubted and pc.any(pc.match_substring(cells, ".")).as_py():
             return None

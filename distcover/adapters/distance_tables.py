@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from distcover.adapters.columns import Column, Table
+from distcover.adapters.columns import SAMPLE_CELLS, Column, Table
 from distcover.adapters.matrices import ignores_values, matrix_fields
 from distcover.adapters.numbering import as_text, distinct_names, joined
 from distcover.adapters.reading import Fields, Reading
@@ -15,8 +15,6 @@ from distcover.arrays import Floats
 from distcover.errors import InputError, quote, suggest
 from distcover.limits import check_size
 from distcover.names import Numbered
-
-_SAMPLE = 200
 
 
 def row_labels(table: Table) -> Column | None:
@@ -26,7 +24,7 @@ def row_labels(table: Table) -> Column | None:
     for column in sorted(sides, key=lambda side: bool(side.name)):
         if column.name and column is not table.columns[0] and column.looks_numeric:
             continue
-        texts = [text.casefold() for text in column.texts(0, _SAMPLE)]
+        texts = [text.casefold() for text in column.texts(0, SAMPLE_CELLS)]
         named = [by_name[text] for text in dict.fromkeys(texts) if text in by_name]
         enough = 2 * len(named) > max(len(texts), 2 if column.name else 0)
         if enough and all(map(_holds_distances, named[:10])):
@@ -39,7 +37,9 @@ def is_distance_table(table: Table) -> bool:
 
 
 def _holds_distances(column: Column) -> bool:
-    return column.looks_numeric or sum(t not in ("", "-") for t in column.texts(0, _SAMPLE)) < 2
+    return (
+        column.looks_numeric or sum(t not in ("", "-") for t in column.texts(0, SAMPLE_CELLS)) < 2
+    )
 
 
 def distance_fields(table: Table, reading: Reading) -> Fields:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from distcover.adapters import headers
-from distcover.adapters.columns import Column, Table
+from distcover.adapters.columns import SAMPLE_CELLS, Column, Table
 from distcover.adapters.distance_tables import distance_fields, is_distance_table, row_labels
 from distcover.adapters.matrices import point_fields
 from distcover.adapters.numbering import distinct_names, number_nodes
@@ -19,7 +19,6 @@ from distcover.limits import check_size
 from distcover.metrics import Metric
 from distcover.names import WEIGHT, Numbered, Packed
 
-_SAMPLE = 200
 _FEW_EDGES = 4
 _NAME_THE_COLUMNS = (
     "Head the columns 'from' and 'to' for edges, 'x' and 'y' for points in a plane, or 'lat' and "
@@ -66,7 +65,9 @@ def _kind(table: Table, reading: Reading) -> str:
         return "matrix"
     if table.header:
         first, second = (table.columns[i] for i in _end_places(table))
-    fractions = any(re.fullmatch(r"[-+]?\d*[.,]\d+(e.*)?", t) for t in second.texts(0, _SAMPLE))
+    fractions = any(
+        re.fullmatch(r"[-+]?\d*[.,]\d+(e.*)?", t) for t in second.texts(0, SAMPLE_CELLS)
+    )
     numbered = table.header and headers.plain(first.name) in ("id", "index", "no", "name")
     if fractions or (numbered and len(table.columns) > 2):
         raise InputError(

@@ -49,11 +49,12 @@ def command(
 
 
 def _read_json(path: Path) -> Any:
+    from distcover.exports import EXPORT_EXTENSIONS
     from distcover.formats.source import extension
     from distcover.formats.text import read_text
 
     fix = "Give a file as `distcover solve --json` writes it."
-    if extension(path) in (".csv", ".parquet", ".graphml", ".geojson"):
+    if extension(path) in set(EXPORT_EXTENSIONS) - {".json"}:
         raise InputError("only the JSON form of a cover can be checked", fix, path)
     text = read_text(path)
     try:

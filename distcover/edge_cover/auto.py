@@ -81,13 +81,10 @@ def _raise_bound(best: Incumbent, budget: _Budget, may_relax: bool) -> None:
     most_nodes = _COUNTED_LP_NODES if counted else _LP_NODES
     fits_lp = may_relax and instance.n <= most_nodes
     fits_lp = fits_lp and (instance.complete or instance.m <= _LP_EDGES)
-    all_pairs = instance.complete and instance.vertex_cover
     if context.finished:
         return
-    if all_pairs and instance.tour and _COUNTED_BRANCHING_NODES < instance.n <= most_nodes:
-        rounds = bounds_by_all_nodes(instance, best.cost, budget.share(0.3))
-        for bound in islice(rounds, _COUNTED_ROUNDS if counted else None):
-            best.prove(bound)
+    if _tours_all_pairs(instance) and instance.n <= most_nodes:
+        _follow_all_nodes(best, budget.share(0.3), counted)
         fits_lp = fits_lp and instance.n <= _SMALL_NODES
     elif _suits_lagrangian(instance) and not (fits_lp and instance.tour):
         _follow_lagrangian(best, budget.share(0.2 if fits_lp else 0.5), counted)
@@ -106,6 +103,17 @@ def _raise_bound(best: Incumbent, budget: _Budget, may_relax: bool) -> None:
     if not context.finished:
         close = context.lower_bound >= context.objective * (1 - _BRANCHING_GAP)
         branch(lp, best, budget.share(0.6), _BRANCHED_LINKS if close else _FEW_LINKS)
+
+
+def _tours_all_pairs(instance: Instance) -> bool:
+    all_pairs = instance.complete and instance.vertex_cover
+    return all_pairs and instance.tour and instance.n > _COUNTED_BRANCHING_NODES
+
+
+def _follow_all_nodes(best: Incumbent, deadline: Deadline, counted: bool) -> None:
+    rounds = bounds_by_all_nodes(best.instance, best.cost, deadline)
+    for bound in islice(rounds, _COUNTED_ROUNDS if counted else None):
+        best.prove(bound)
 
 
 def _suits_lagrangian(instance: Instance) -> bool:

@@ -3,7 +3,7 @@
 from distcover.clock import Deadline
 from distcover.context import Context
 from distcover.kernels.paths import Network
-from distcover.node_cover.bounds import count_bound
+from distcover.node_cover.bounds import begin_count
 from distcover.node_cover.limits import FULL, HALF, Limits, certified
 from distcover.node_cover.merge import merge
 from distcover.node_cover.strong import half_forest
@@ -27,8 +27,7 @@ def arkin(problem: BoundedTree, context: Context) -> Solution:
     Arkin, Hassin and Levin 2006, as Gorain et al. describe it. Factor 3, in linear time for each j
     up to the answer. Departure: a walk is shortcut only along an edge that is no heavier.
     """
-    limits = Limits(problem)
-    context.report(lower_bound=count_bound(limits))
+    limits = begin_count(problem, context)
     context.report(limits.parts(fewest_walks(limits, context.deadline)).cover())
     return certified(context, 3.0)
 
@@ -50,8 +49,7 @@ def khani(problem: BoundedTree, context: Context) -> Solution:
     After Khani and Salavatipour 2014. Factor 2.5, with one bounded shortest-path search per light
     component and one matching.
     """
-    limits = Limits(problem)
-    context.report(lower_bound=count_bound(limits))
+    limits = begin_count(problem, context)
     return khani_on(limits, context, context.deadline)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from distcover.arrays import floats
 from distcover.clock import Deadline
+from distcover.context import Context
 from distcover.errors import InfeasibleError
 from distcover.kernels.balls import Explorer
 from distcover.node_cover.limits import Limits
@@ -44,6 +45,13 @@ def minmax_bound(terrain: Terrain, tours: bool, deadline: Deadline) -> float:
         bound = max(bound, trips * _farthest_from_roots(terrain) * terrain.scale)
     spread = _spread(terrain, bound / terrain.scale / trips, deadline)
     return max(bound, trips * spread * terrain.scale)
+
+
+def begin_count(problem: CountCover, context: Context) -> Limits:
+    """Make a count problem ready for work, and report its bound."""
+    limits = Limits(problem)
+    context.report(lower_bound=count_bound(limits))
+    return limits
 
 
 def count_bound(limits: Limits) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from distcover.context import Context
 from distcover.node_cover.bounded import fewest_walks
-from distcover.node_cover.bounds import count_bound
+from distcover.node_cover.bounds import begin_count
 from distcover.node_cover.limits import FULL, HALF, Limits, certified, share_of
 from distcover.node_cover.walks import Legs, legs_around
 from distcover.problems import CountCover, MixedBounds
@@ -21,8 +21,7 @@ def gorain(problem: MixedBounds, context: Context) -> Solution:
     Gorain, Mandal and Mukhopadhyaya 2017, Algorithm 4. Factor 3 ceil(rho), in the time of `arkin`.
     Departures: the first walk is kept, and single nodes are never returned in place of the walks.
     """
-    limits = Limits(problem)
-    context.report(lower_bound=count_bound(limits))
+    limits = begin_count(problem, context)
     factor = 3 * np.ceil(rho(problem) * (1 - 1e-15))
     return _spend(limits, context, fewest_walks(limits, context.deadline), factor)
 
@@ -32,8 +31,7 @@ def half_forest(problem: MixedBounds, context: Context) -> Solution:
 
     A repair of Gorain et al.'s Algorithm 4. Factor 2 rho + 1, in the time of one spanning forest.
     """
-    limits = Limits(problem)
-    context.report(lower_bound=count_bound(limits))
+    limits = begin_count(problem, context)
     return half_forest_on(limits, context)
 
 

@@ -9,7 +9,7 @@ from distcover.context import Context
 from distcover.kernels.euler import christofides_order
 from distcover.kernels.joins import JOIN_RESOLUTION
 from distcover.kernels.paths import Network
-from distcover.node_cover.bounds import count_bound
+from distcover.node_cover.bounds import begin_count
 from distcover.node_cover.limits import FULL, Limits, certified
 from distcover.node_cover.parts import Edges
 from distcover.node_cover.walks import Legs
@@ -24,8 +24,7 @@ def gorain(problem: CountCover, context: Context) -> Solution:
     the time of one spanning forest. Departure: walks are cut on the true weights, never on capped
     ones, and use the input's own edges.
     """
-    limits = Limits(problem)
-    context.report(lower_bound=count_bound(limits))
+    limits = begin_count(problem, context)
     context.report(limits.parts(limits.legs(limits.forest.trees())).cover())
     return certified(context, 2.0 * len(limits.bounds) + 2)
 
@@ -35,8 +34,7 @@ def half_forest(problem: CountCover, context: Context) -> Solution:
 
     A repair of Gorain et al.'s Algorithm 1. Factor 2l + 1, in the time of one spanning forest.
     """
-    limits = Limits(problem)
-    context.report(lower_bound=count_bound(limits))
+    limits = begin_count(problem, context)
     return half_forest_on(limits, context)
 
 
@@ -51,8 +49,7 @@ def christofides(problem: StrongPath, context: Context) -> Solution:
     Gorain et al., section 2.3. Factor ceil(1.5 (l + 1)), where the paper claims 3, in the time of
     one matching. Departure: the tour is cut on the true weights, and opened at its longest leg.
     """
-    limits = Limits(problem)
-    context.report(lower_bound=count_bound(limits))
+    limits = begin_count(problem, context)
     legs, longest = _christofides_legs(limits)
     context.report(
         limits.parts(legs.cut(limits.graph, limits.kinds, limits.bounds[None] * FULL)).cover()

@@ -9,7 +9,7 @@ from distcover.arrays import Flags, Ints, ints, marked
 from distcover.clock import Deadline
 from distcover.context import Context, Outcome
 from distcover.kernels.moats import TIGHT, prize_tree
-from distcover.node_cover.bounds import count_bound
+from distcover.node_cover.bounds import begin_count
 from distcover.node_cover.forest import Forest
 from distcover.node_cover.limits import HALF, Limits, certified
 from distcover.node_cover.parts import Edges, Parts
@@ -48,8 +48,7 @@ def prize_doubling(problem: WeakCover, context: Context) -> Solution:
     A replacement for Gorain et al.'s Algorithms 2 and 3 that needs no k-MST. Factor
     2 + 12 (floor(log2 n) + 1) for any l, with O(log n) rounds of Goemans-Williamson growth.
     """
-    limits = Limits(problem)
-    context.report(lower_bound=count_bound(limits))
+    limits = begin_count(problem, context)
     return prize_doubling_on(limits, context, context.deadline)
 
 
@@ -84,8 +83,7 @@ def gorain(problem: WeakCover, context: Context) -> Solution:
     at most l ln(n) + 1 rounds of O(l log n) growths. Departures: the k-MST comes from a search on
     the prize, not Garg's 2-approximation, and covered nodes stay available for transit.
     """
-    limits = Limits(problem)
-    context.report(lower_bound=count_bound(limits))
+    limits = begin_count(problem, context)
     layers = [Layer(limits.n, limits.fitting(shares)) for shares in limits.shares]
     open_nodes, found = np.ones(limits.n, dtype=np.bool_), []
     while open_nodes.any():

@@ -1,8 +1,13 @@
 """The tables of a result set. Within one format version, only nullable columns may be added."""
 
+from typing import Any
+
 import pyarrow as pa
 
 FORMAT_VERSION = 1
+
+#: One run's rows, by table.
+Rows = dict[str, list[dict[str, Any]]]
 
 #: The statuses of runs that count as failed, and that `--retry-failed` runs again.
 FAILED = ("timeout", "error")

@@ -16,10 +16,7 @@ from distcover.errors import DistcoverError, InputError
 from distcover.results.compaction import compact, encoded, recover
 from distcover.results.folder import MANIFEST, PLAN, UNFINISHED, Folder
 from distcover.results.lock import lock_for
-from distcover.results.schema import FORMAT_VERSION, TABLES
-
-#: One run's rows, by table.
-Rows = Mapping[str, list[dict[str, Any]]]
+from distcover.results.schema import FORMAT_VERSION, TABLES, Rows
 
 COMMIT_SECONDS = 1.0
 _MOST_ROWS_HELD = 20_000

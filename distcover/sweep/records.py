@@ -15,12 +15,10 @@ from distcover.errors import DistcoverError, InvalidCoverError, UnsupportedError
 from distcover.plugins import Snapshot
 from distcover.problems import Problem
 from distcover.result import Result
+from distcover.results.schema import Rows
 from distcover.solve import run
 from distcover.sweep.guard import WorkerDiedError
 from distcover.version import __version__
-
-#: One run's rows, by table.
-Rows = dict[str, list[dict[str, Any]]]
 
 _LONGEST_MESSAGE = 2000
 SUBPROBLEM_NOTE = "In a subproblem: "

@@ -20,11 +20,11 @@ from distcover.problems import Problem
 from distcover.results import Results
 from distcover.results.folder import Folder
 from distcover.results.reading import read_table
-from distcover.results.schema import FAILED
+from distcover.results.schema import FAILED, Rows
 from distcover.results.writer import Writer, check_folder
 from distcover.sweep.job import Job
 from distcover.sweep.plan import Case, Plan, Run
-from distcover.sweep.records import Rows, describe_exception, perform, without_cover
+from distcover.sweep.records import describe_exception, perform, without_cover
 from distcover.version import __version__
 
 _PACKAGES = ("highspy", "networkx", "numba", "numpy", "pyarrow", "pymatching", "ray", "scipy")

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import ray
 
 from distcover.clock import Deadline
-from distcover.results.schema import FAILED
+from distcover.results.schema import FAILED, Rows
 from distcover.sweep.executor import RayExecutor
 from distcover.sweep.guard import Guard, Limits
 from distcover.sweep.notes import guard_for, this_node
-from distcover.sweep.records import Method, Rows, perform
+from distcover.sweep.records import Method, perform
 from distcover.sweep.transport import SharedProblem, warm_up
 
 #: A worker starts no further run of a batch after this long.
