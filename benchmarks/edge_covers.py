@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
 import distcover as dc
-from distcover.solve import run
+from distcover.solvers.run import run
 
 
 def textbook_lp(graph: dc.Graph, root: int) -> float:

@@ -70,7 +70,7 @@ TARGETS = {
     "steiner": [Target("mean above optimal", mean_excess, 0.003), MEAN_GAP],
     "set-cover": [Target("mean above optimal", mean_excess, 0.01), MEAN_GAP],
     "tsp": [Target("mean above the optimal cycle", mean_excess, 0.01), MEAN_GAP],
-    "connected-vertex-cover": [Target("worst, above published", worst_excess, 0.0), MEAN_GAP],
+    "connected-vertex-cover": [Target("worst, above best known", worst_excess, 0.0), MEAN_GAP],
     "counts": [
         Target("worst, above the best published algorithm", worst_excess, 0.0),
         Target("mean, above the best published algorithm", mean_excess),

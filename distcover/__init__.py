@@ -3,10 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-# `solve`, `sweep` and `verify` are functions here and modules below. Binding each function after
-# its module has loaded keeps a later import of the module from replacing it.
 from distcover.api import solve
-from distcover.claims import verify
+from distcover.check.solution_files import verify
 from distcover.context import Context, Outcome
 from distcover.errors import (
     DistcoverError,
@@ -32,6 +30,9 @@ from distcover.problems import (
 )
 from distcover.result import Part, Result
 from distcover.solution import Piece, Solution
+
+# `sweep` is a function here and a package below. Binding it once the package has loaded keeps a
+# later import of the package from replacing it.
 from distcover.sweep import sweep
 from distcover.version import __version__
 

@@ -1,19 +1,17 @@
 """The entry points that sit above every layer. Each imports what it needs when called."""
 
-import logging
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from distcover.algorithms import AlgorithmFunction
 from distcover.context import Executor, Improvement
-from distcover.errors import InputError, quote, suggest
-from distcover.options import check_workers
-from distcover.problems import PARAMETERS, Problem, problem_class
+from distcover.errors import InputError, log, quote, suggest
+from distcover.parameters import PARAMETERS
+from distcover.problems import Problem, problem_class
 from distcover.result import Result
-from distcover.solve import run
-
-log = logging.getLogger("distcover")
+from distcover.solvers.options import check_workers
+from distcover.solvers.registry import AlgorithmFunction
+from distcover.solvers.run import run
 
 
 def solve(
@@ -34,6 +32,14 @@ def solve(
     Give a problem object, as in `solve(MinMaxTour(graph, k=4))`, or a problem's name with a graph
     and parameters, as in `solve("minmax-tour", graph, k=4)`. The run stays in this process unless
     `workers` asks for a local Ray or `address` names a cluster. Ctrl-C returns the best so far.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", 4), ("b", "c", 5), ("c", "d", 6), ("d", "e", 5)]
+    >>> result = dc.solve("minmax-tour", road, k=2, time_limit=5)
+    >>> result.status, result.objective, result.lower_bound
+    ('optimal', 18.0, 18.0)
     """
     check_workers(workers, address)
     if isinstance(problem, str):

@@ -10,9 +10,9 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from distcover import clock
-from distcover.clock import Deadline
-from distcover.precision import meets
+from distcover.basics import clock
+from distcover.basics.clock import Deadline
+from distcover.basics.precision import meets
 from distcover.problems import Problem
 from distcover.solution import Cover, Solution, objective
 
@@ -149,6 +149,12 @@ class Context:
     def solution(self, message: str = "") -> Solution:
         """The best of everything reported."""
         return Solution(self.cover, self._reported_bound, self.guarantee, message)
+
+    def with_factor(self, factor: float, proved: bool = True) -> Solution:
+        """The best of everything reported, with a factor that is proved or that the bound shows."""
+        if proved or self.objective <= factor * self.lower_bound:
+            self.report(guarantee=factor)
+        return self.solution()
 
     def map(self, function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
         """Call a function on independent items, on the workers if there are any.

@@ -1,9 +1,14 @@
 """The package's exceptions, and the wording that they share."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import islice
 from os import PathLike
+
+#: Where notes and warnings go.
+log = logging.getLogger("distcover")
 
 _LISTED_CHOICES = 12
 _SEARCHED_CHOICES = 20_000
@@ -70,3 +75,12 @@ def suggest(word: object, choices: Iterable[object]) -> str:
         return "There are none to choose from."
     listed = ", ".join(quote(name) for name in names[:_LISTED_CHOICES])
     return f"Choose from {listed}{', ...' if len(names) > _LISTED_CHOICES else '.'}"
+
+
+@contextmanager
+def placed(file: str | PathLike[str] | None, place: str | None = None) -> Iterator[None]:
+    """Give an `InputError` from within a file and a place, where it has none."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(file, place) from None

@@ -13,16 +13,16 @@ from pydantic import Field, TypeAdapter, ValidationError
 from scipy.sparse.csgraph import breadth_first_order
 from scipy.spatial import KDTree
 
-from distcover.arrays import Floats, Ints, distinct, floats, ints, marked
+from distcover.basics.arrays import Floats, Ints, distinct, floats, ints, marked
+from distcover.basics.metrics import Metric
+from distcover.basics.names import Numbered, Weight
+from distcover.basics.size_limits import check_size
 from distcover.errors import InputError, quote, suggest
+from distcover.formats.movingai import grid_edges
 from distcover.formats.transforms import connected, sparse_edges
 from distcover.graph import Graph
 from distcover.kernels.forests import as_matrix, components
-from distcover.kernels.grids import grid_edges
 from distcover.kernels.points import pair_edges
-from distcover.limits import check_size
-from distcover.metrics import Metric
-from distcover.names import Numbered, Weight
 
 #: Points lie in a square with sides of this length.
 SIDE = 100.0
@@ -48,7 +48,14 @@ class Family:
 def generate(
     family: str, n: int | None = None, seed: int = 0, *, weight: Weight = None, **options: Any
 ) -> Graph:
-    """A graph of one of the `FAMILIES`. The same arguments give the same graph."""
+    """A graph of one of the `FAMILIES`. The same arguments give the same graph.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> dc.generate("delaunay", n=40, seed=1).n
+    40
+    """
     if family not in FAMILIES:
         raise InputError(f"there is no family {quote(family)}", suggest(family, FAMILIES))
     chosen = FAMILIES[family]

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from distcover.arrays import Flags, Floats, Ints, distinct, floats, frozen, ints, pair_keys
+from distcover.basics.arrays import Flags, Floats, Ints, distinct, floats, frozen, ints, pair_keys
+from distcover.basics.metrics import Kind, Metric
+from distcover.basics.names import HOPS as HOPS
+from distcover.basics.names import Weight, find_weight, point_weights, weight_list
+from distcover.basics.size_limits import check_size
 from distcover.errors import InputError, quote, suggest
-from distcover.limits import check_size
-from distcover.metrics import Kind, Metric
-from distcover.names import HOPS as HOPS
-from distcover.names import Weight, find_weight, point_weights, weight_list
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,6 +25,15 @@ class Graph:
     Edge `e` joins `tails[e]` to `heads[e]` and weighs `weights[:, e]`. A point set has a `metric`
     in place of those arrays, which are then empty: every pair u < v is an edge, numbered
     `u * n + v`. `ends`, `edge_weights` and `find_edges` serve both kinds.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> graph = dc.Graph.from_edges([("a", "b", 4), ("b", "c", 5)])
+    >>> graph.n, graph.node("c"), graph.edge_weights(graph.all_edges()).tolist()
+    (3, 2, [[4.0, 5.0]])
+    >>> dc.Graph.from_points([[0, 0], [3, 4], [6, 0]]).m
+    3
     """
 
     names: Sequence[Hashable]
@@ -282,6 +291,6 @@ def as_graph(source: Any, weight: Weight = None) -> Graph:
 
 def _adapters() -> Any:
     # They need PyArrow, which is too slow to import for `--help`.
-    from distcover.adapters import objects
+    from distcover.conversion import objects
 
     return objects

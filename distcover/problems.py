@@ -1,39 +1,83 @@
 """The problems: a graph and parameters, checked on construction and resolved to node numbers."""
 
-import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from numbers import Integral, Real
+from inspect import Parameter as Argument
+from inspect import Signature, signature
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from distcover.arrays import Floats, Ints, distinct, floats, frozen, ints
+from distcover.basics.arrays import Floats, Ints, distinct, floats, frozen, ints
+from distcover.basics.precision import Unit, common_unit
 from distcover.errors import InputError, counted, quote, suggest
 from distcover.graph import HOPS, Graph, as_graph
-from distcover.names import Weight
-from distcover.precision import Unit, common_unit
+from distcover.parameters import MAX_PARTS, PARAMETERS
 
-Terminals = Literal["all", "listed"] | Iterable[Hashable] | None
-
-MAX_PARTS = 10_000_000
+#: Each problem by its name, in the order of this file.
+PROBLEMS: dict[str, "type[Problem]"] = {}
 
 
 class Problem:
-    """What every problem has. `graph` may also be a NetworkX graph, with `weight` to pick from."""
+    """What every problem has. `graph` may also be a NetworkX graph, with `weight` to pick from.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> problem = dc.MinMaxTree([("a", "b", 4), ("b", "c", 5)], roots=["a", "c"])
+    >>> problem.name, problem.parameters
+    ('minmax-tree', {'roots': ['a', 'c'], 'k': 2})
+    """
 
     name: ClassVar[str]
     shape: ClassVar[Literal["tree", "tour", "path"]] = "tree"
     #: The objective: the heaviest part's first weight, or the number of parts.
     minimises: ClassVar[Literal["weight", "count"]] = "weight"
-    parameter_names: ClassVar[tuple[str, ...]]
+    #: Keys of `PARAMETERS`, in the order of the arguments, and those of which one must be given.
+    parameter_names: ClassVar[tuple[str, ...]] = ()
+    needs: ClassVar[tuple[str, ...]] = ()
     many_weights: ClassVar[bool] = False
     follows_arcs: ClassVar[bool] = False
+    __signature__: ClassVar[Signature]
+    _signature = signature(lambda graph, weight=None: None)
 
-    def __init__(self, graph: Graph | Any, weight: Weight = None) -> None:
-        self.graph = as_graph(graph, weight)
+    def __init__(self, graph: Graph | Any, *values: Any, **named: Any) -> None:
+        given = self._signature.bind(graph, *values, **named).arguments
+        self.graph = as_graph(graph, given.get("weight"))
         #: The parameters as given, by node name.
         self.parameters: dict[str, Any] = {}
+        for key in self.parameter_names:
+            resolved = None
+            if given.get(key) is not None:
+                self.parameters[key], resolved = PARAMETERS[key].resolve(self.graph, given[key])
+            setattr(self, key, resolved)
+        self.check_needs(self.parameters)
+        self._settle()
+
+    def __init_subclass__(cls) -> None:
+        names = [
+            Argument(key, Argument.POSITIONAL_OR_KEYWORD, default=None)
+            for key in cls.parameter_names
+        ]
+        graph, weight = Problem._signature.parameters.values()
+        weight = weight.replace(kind=Argument.KEYWORD_ONLY) if names else weight
+        cls._signature = cls.__signature__ = Signature([graph, *names, weight])
+        if "name" in vars(cls) and cls.__module__ == __name__:
+            PROBLEMS[cls.name] = cls
+
+    @classmethod
+    def finds(cls) -> str:
+        return (cls.__doc__ or "").partition("\n")[0]
+
+    @classmethod
+    def check_needs(cls, given: Mapping[str, Any]) -> None:
+        if cls.needs and all(given.get(key) in (None, []) for key in cls.needs):
+            raise InputError(
+                f"{cls.name} needs {' or '.join(cls.needs)}", f"Give --{cls.needs[0]}."
+            )
+
+    def _settle(self) -> None:
+        """Check the parameters against one another, and fill in what they imply."""
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.graph!r})"
@@ -67,67 +111,27 @@ class Problem:
             return Unit() if graph.metric.rounding == "none" else Unit(1.0, exact=True)
         return common_unit(graph.weights[0])
 
-    def _given(self, **parameters: Any) -> None:
-        self.parameters |= {key: value for key, value in parameters.items() if value is not None}
-
-    def _terminals(self, terminals: Terminals) -> Ints | None:
-        graph = self.graph
-        if terminals is None:
-            return None
-        if not isinstance(terminals, str) or terminals not in ("all", "listed"):
-            nodes = graph.nodes(_entries(terminals), "terminal")
-            self._given(terminals=graph.labels(nodes))
-            return frozen(distinct(nodes))
-        self._given(terminals=terminals)
-        if terminals == "all":
-            return frozen(ints(np.arange(graph.n)))
-        if graph.listed is None:
-            raise InputError(
-                "terminals is 'listed', but the instance lists none",
-                "Name the terminals, or use 'all'.",
-            )
-        return frozen(distinct(graph.listed))
-
 
 class EdgeCover(Problem):
     """One part that touches every required edge and visits the root and the terminals."""
 
     parameter_names = ("root", "required", "terminals")
+    root: int | None
+    terminals: Ints
+    #: The ends of the required edges, a row each; None when every edge is required.
+    required: Ints | None
 
-    def __init__(
-        self,
-        graph: Graph | Any,
-        root: Hashable | None = None,
-        required: Iterable[Sequence[Hashable]] | None = None,
-        terminals: Terminals = None,
-        *,
-        weight: Weight = None,
-    ) -> None:
-        super().__init__(graph, weight)
-        self._given(root=root)
-        self.root = None if root is None else self.graph.node(root, "root")
-        visited = self._terminals(terminals)
-        self.terminals = frozen(ints([])) if visited is None else visited
-        #: The ends of the required edges, a row each; None when every edge is required.
-        self.required: Ints | None = None
-        if required is not None or terminals is not None:
-            self.required = self._required(() if required is None else required)
-
-    def _required(self, required: Iterable[Sequence[Hashable]]) -> Ints:
-        pairs = _entries(required)
-        for pair in pairs:
-            if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) < 2:
-                cause = f"required edge {quote(pair)} is not a pair of nodes"
-                raise InputError(cause, "Give a list of pairs, such as [('a', 'b')].")
-        tails, heads = (self.graph.nodes((pair[end] for pair in pairs), "node") for end in (0, 1))
-        missing = np.flatnonzero(self.graph.find_edges(tails, heads, self.directed) < 0)
-        if len(missing):
-            edge = self.graph.describe_pair(tails[missing[0]], heads[missing[0]])
+    def _settle(self) -> None:
+        if "terminals" not in self.parameters:
+            self.terminals = frozen(ints([]))
+        elif self.required is None or not len(self.required):
+            self.required = frozen(ints([]).reshape(0, 2))
+            self.parameters.pop("required", None)
+        tails, heads = ints([]).reshape(2, 0) if self.required is None else self.required.T
+        if len(tails) and (missing := self.graph.find_edges(tails, heads, self.directed) < 0).any():
+            edge = self.graph.describe_pair(tails[missing][0], heads[missing][0])
             fix = "Check its direction, or remove it." if self.directed else "Remove it."
             raise InputError(f"required {edge} is not in the graph", fix)
-        if pairs or "terminals" not in self.parameters:
-            self._given(required=[[pair[0], pair[1]] for pair in pairs])
-        return frozen(ints(np.column_stack((tails, heads))))
 
     @cached_property
     def every_edge_required(self) -> bool:
@@ -144,20 +148,46 @@ class EdgeCover(Problem):
 
 
 class TreeCover(EdgeCover):
-    """The lightest tree that touches every required edge."""
+    """The lightest tree that touches every required edge.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", 4), ("b", "c", 5), ("c", "d", 6), ("d", "e", 5)]
+    >>> dc.solve(dc.TreeCover(road)).objective  # b-c-d touches every edge
+    11.0
+    >>> dc.solve(dc.TreeCover(road, terminals=["a", "c"])).objective  # a Steiner tree
+    9.0
+    """
 
     name = "tree-cover"
 
 
 class TourCover(EdgeCover):
-    """The shortest closed walk that touches every required edge."""
+    """The shortest closed walk that touches every required edge.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", 4), ("b", "c", 5), ("c", "d", 6), ("d", "e", 5)]
+    >>> dc.solve(dc.TourCover(road, root="b")).parts[0].walk
+    ['b', 'c', 'd', 'c', 'b']
+    """
 
     name = "tour-cover"
     shape = "tour"
 
 
 class DirectedTreeCover(EdgeCover):
-    """The lightest out-tree that touches every required arc."""
+    """The lightest out-tree that touches every required arc.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", 4), ("b", "c", 5), ("c", "d", 6), ("d", "e", 5)]
+    >>> dc.solve(dc.DirectedTreeCover(road, root="a")).parts[0].nodes  # each row is an arc
+    ['a', 'b', 'c', 'd']
+    """
 
     name = "directed-tree-cover"
     follows_arcs = True
@@ -166,71 +196,57 @@ class DirectedTreeCover(EdgeCover):
 class MinMaxCover(Problem):
     """At most k parts that hold the nodes, with the heaviest as light as possible."""
 
-    def __init__(
-        self,
-        graph: Graph | Any,
-        k: int | None = None,
-        roots: Iterable[Hashable] | None = None,
-        *,
-        weight: Weight = None,
-    ) -> None:
-        super().__init__(graph, weight)
-        #: One entry per part, so a shared depot appears k times; None when unrooted.
-        self.roots: Ints | None = None
-        #: The nodes to visit; None means all of them.
-        self.terminals: Ints | None = None
-        if k is not None and (isinstance(k, bool) or not isinstance(k, Integral) or k < 1):
-            raise InputError(f"k is {quote(k)}", "Give a whole number of parts, at least 1.")
-        if roots is not None:
-            self.roots = self._roots(roots, k)
-            k = len(self.roots)
-        if k is None:
-            raise InputError(f"{self.name} needs k or roots", "Give, for example, --k 4.")
-        self.k = int(k)
-        self._given(k=self.k)
+    parameter_names: ClassVar[tuple[str, ...]] = ("k", "roots")
+    needs = ("k", "roots")
+    k: int
+    #: One entry per part, so a shared depot appears k times; None when unrooted.
+    roots: Ints | None
+    #: The nodes to visit; None means all of them.
+    terminals: Ints | None = None
 
-    def _roots(self, roots: Iterable[Hashable], k: int | None) -> Ints:
-        nodes = self.graph.nodes(_entries(roots), "root")
-        if not len(nodes):
-            raise InputError("roots is empty", "Name at least one root, or give only k.")
-        self._given(roots=self.graph.labels(nodes))
-        if k is None or k == len(nodes):
-            return frozen(nodes)
-        if len(nodes) > 1:
+    def _settle(self) -> None:
+        if self.roots is None:
+            return
+        self.k = k = self.parameters.setdefault("k", len(self.roots))
+        if 1 < len(self.roots) != k:
             raise InputError(
-                f"k is {k}, but there are {len(nodes)} roots",
+                f"k is {k}, but there are {len(self.roots)} roots",
                 "Each root gets one part: drop k, repeat a root, or give one root as the depot.",
             )
-        if k > MAX_PARTS:
+        if k > max(MAX_PARTS, len(self.roots)):
             raise InputError(f"k is {k}", f"A depot serves at most {MAX_PARTS:,} parts.")
-        return frozen(np.repeat(nodes, k))
+        self.roots = frozen(np.resize(self.roots, k))
 
 
 class MinMaxTree(MinMaxCover):
-    """At most k trees that hold every node, with the heaviest as light as possible."""
+    """At most k trees that hold every node, with the heaviest as light as possible.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", 4), ("b", "c", 5), ("c", "d", 6), ("d", "e", 5)]
+    >>> dc.solve(dc.MinMaxTree(road, k=2)).objective  # a-b-c and d-e
+    9.0
+    """
 
     name = "minmax-tree"
-    parameter_names = ("k", "roots")
 
 
 class MinMaxTour(MinMaxCover):
-    """At most k tours that visit every node, with the longest as short as possible."""
+    """At most k tours that visit every node, with the longest as short as possible.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", 4), ("b", "c", 5), ("c", "d", 6), ("d", "e", 5)]
+    >>> result = dc.solve(dc.MinMaxTour(road, roots=["a", "e"]))
+    >>> [part.walk for part in result.parts]
+    [['a', 'b', 'c', 'b', 'a'], ['e', 'd', 'e']]
+    """
 
     name = "minmax-tour"
     shape = "tour"
     parameter_names = ("k", "roots", "terminals")
-
-    def __init__(
-        self,
-        graph: Graph | Any,
-        k: int | None = None,
-        roots: Iterable[Hashable] | None = None,
-        terminals: Terminals = None,
-        *,
-        weight: Weight = None,
-    ) -> None:
-        super().__init__(graph, k, roots, weight=weight)
-        self.terminals = self._terminals(terminals)
 
 
 class CountCover(Problem):
@@ -238,44 +254,36 @@ class CountCover(Problem):
 
     minimises = "count"
     parameter_names: ClassVar[tuple[str, ...]] = ("bounds",)
+    needs: ClassVar[tuple[str, ...]] = ("bounds",)
+    bounds: Floats
 
-    def __init__(
-        self, graph: Graph | Any, bounds: Iterable[float] | None = None, *, weight: Weight = None
-    ) -> None:
-        super().__init__(graph, weight)
-        key = self.parameter_names[0]
-        given = [] if bounds is None else _entries(bounds)
-        if not given:
-            raise InputError(f"{self.name} needs {key}", f"Give --{key}.")
-        for bound in given:
-            if (
-                isinstance(bound, bool)
-                or not isinstance(bound, Real)
-                or not 0 <= float(bound) < math.inf
-            ):
-                raise InputError(f"the bound is {quote(bound)}", "Give a finite number, 0 or more.")
-        self.bounds: Floats = frozen(floats(given))
-        self._given(**{key: self.bounds.tolist() if key == "bounds" else float(given[0])})
-        weights = self.graph.weight_names
-        if self.many_weights and len(given) != len(weights):
+    def _settle(self) -> None:
+        weights, count = self.graph.weight_names, len(self.bounds)
+        if self.many_weights and count != len(weights):
             raise InputError(
-                f"{counted(len(given), 'bound')} cannot serve {counted(len(weights), 'weight')} "
+                f"{counted(count, 'bound')} cannot serve {counted(len(weights), 'weight')} "
                 f"({', '.join(weights)})",
                 "Give one bound per weight, and pick the weights with --weight.",
             )
 
 
 class BoundedTree(CountCover):
-    """The fewest trees within a bound that hold every node."""
+    """The fewest trees within a bound that hold every node.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", 4), ("b", "c", 5), ("c", "d", 6), ("d", "e", 5)]
+    >>> dc.solve(dc.BoundedTree(road, bound=9)).objective
+    2.0
+    """
 
     name = "bounded-tree"
-    parameter_names = ("bound",)
+    parameter_names = needs = ("bound",)
+    bound: float
 
-    def __init__(
-        self, graph: Graph | Any, bound: float | None = None, *, weight: Weight = None
-    ) -> None:
-        super().__init__(graph, None if bound is None else [bound], weight=weight)
-        self.bound = float(self.bounds[0])
+    def _settle(self) -> None:
+        self.bounds = frozen(floats([self.bound]))
 
 
 class StrongCover(CountCover):
@@ -291,55 +299,79 @@ class WeakCover(CountCover):
 
 
 class StrongTree(StrongCover):
-    """The fewest trees that hold every node, each within all the bounds."""
+    """The fewest trees that hold every node, each within all the bounds.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", {"km": 4, "toll": 1}), ("b", "c", {"km": 5, "toll": 9})]
+    >>> graph = dc.Graph.from_edges(road, weight=["km", "toll"])
+    >>> dc.solve(dc.StrongTree(graph, bounds=[10, 3])).objective  # b-c costs too much toll
+    2.0
+    """
 
     name = "strong-tree"
 
 
 class StrongPath(StrongCover):
-    """The fewest open walks that hold every node, each within all the bounds."""
+    """The fewest open walks that hold every node, each within all the bounds.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> star = [("hub", leaf, {"km": 2, "toll": 1}) for leaf in "abc"]
+    >>> graph = dc.Graph.from_edges(star, weight=["km", "toll"])
+    >>> dc.solve(dc.StrongPath(graph, bounds=[6, 9])).objective  # one walk would be 8 km
+    2.0
+    """
 
     name = "strong-path"
     shape = "path"
 
 
 class WeakTree(WeakCover):
-    """The fewest trees that hold every node, each within at least one bound."""
+    """The fewest trees that hold every node, each within at least one bound.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", {"km": 4, "toll": 1}), ("b", "c", {"km": 5, "toll": 9})]
+    >>> graph = dc.Graph.from_edges(road, weight=["km", "toll"])
+    >>> [part.meets for part in dc.solve(dc.WeakTree(graph, bounds=[10, 3])).parts]
+    [['km']]
+    """
 
     name = "weak-tree"
 
 
 class WeakPath(WeakCover):
-    """The fewest open walks that hold every node, each within at least one bound."""
+    """The fewest open walks that hold every node, each within at least one bound.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> star = [("hub", leaf, {"km": 2, "toll": 1}) for leaf in "abc"]
+    >>> graph = dc.Graph.from_edges(star, weight=["km", "toll"])
+    >>> [part.meets for part in dc.solve(dc.WeakPath(graph, bounds=[6, 9])).parts]
+    [['toll']]
+    """
 
     name = "weak-path"
     shape = "path"
 
 
 class MixedBounds(CountCover):
-    """The fewest trees that hold every node, each using up one of the bounds."""
+    """The fewest trees that hold every node, each using up one of the bounds.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", 4), ("b", "c", 5), ("c", "d", 6), ("d", "e", 5)]
+    >>> sorted(part.bound for part in dc.solve(dc.MixedBounds(road, [9, 5, 1])).parts)
+    [5.0, 9.0]
+    """
 
     name = "mixed-bounds"
-
-
-PROBLEMS: dict[str, type[Problem]] = {
-    problem.name: problem
-    for problem in (
-        TreeCover,
-        TourCover,
-        DirectedTreeCover,
-        MinMaxTree,
-        MinMaxTour,
-        BoundedTree,
-        StrongTree,
-        StrongPath,
-        WeakTree,
-        WeakPath,
-        MixedBounds,
-    )
-}
-#: Each parameter, with a problem that needs no other beside it.
-PARAMETERS = {key: name for name, problem in PROBLEMS.items() for key in problem.parameter_names}
 
 
 def problem_class(name: str, parameters: Iterable[str] = ()) -> type[Problem]:
@@ -352,10 +384,3 @@ def problem_class(name: str, parameters: Iterable[str] = ()) -> type[Problem]:
             cause = f"{name} takes no parameter {quote(parameter)}"
             raise InputError(cause, suggest(parameter, accepted))
     return PROBLEMS[name]
-
-
-def _entries(values: Any) -> list[Any]:
-    """The items of a collection; text or a number stands for itself."""
-    return (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )

@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from distcover.arrays import Ints, ints, nodes_along
+from distcover.basics.arrays import Ints, ints, nodes_along
 from distcover.context import Improvement, Subproblem
-from distcover.problems import CountCover, Problem
-from distcover.solution import Cover, Piece, Solution
-from distcover.verify import Verdict
+from distcover.problems import Problem
+from distcover.solution import Piece, Solution
 
 #: The version of the solution file, which is `Result.to_dict` as JSON.
 SOLUTION_FORMAT_VERSION = 1
+#: What every form of an answer says first.
+SUMMARY = ("problem", "algorithm", "status", "objective", "lower_bound", "gap", "guarantee")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,7 +106,16 @@ class Part:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The outcome of one run. A cover in it has passed the checker."""
+    """The outcome of one run. A cover in it has passed the checker.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", 4), ("b", "c", 5), ("c", "d", 6), ("d", "e", 5)]
+    >>> result = dc.solve(dc.MinMaxTree(road, roots=["a", "e"]))
+    >>> result.gap, [(part.root, part.weights) for part in result.parts]
+    (0.0, [('a', [9.0]), ('e', [5.0])])
+    """
 
     #: The problem solved; `problem` is its name.
     source: Problem
@@ -151,14 +161,7 @@ class Result:
         graph = self.source.graph
         return {
             "format_version": SOLUTION_FORMAT_VERSION,
-            "problem": self.problem,
-            "algorithm": self.algorithm,
-            "status": self.status,
-            "objective": self.objective,
-            "lower_bound": self.lower_bound,
-            "gap": self.gap,
-            "guarantee": self.guarantee,
-            "seconds": self.seconds,
+            **{key: getattr(self, key) for key in (*SUMMARY, "seconds")},
             "message": self.message or None,
             "seed": self.seed,
             "weight_names": list(graph.weight_names),
@@ -168,7 +171,7 @@ class Result:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the cover as JSON, CSV, Parquet, GraphML or GeoJSON, by extension."""
-        from distcover.exports import write_result
+        from distcover.formats.exports import write_result
 
         write_result(self, path)
 
@@ -177,21 +180,6 @@ class Result:
         from distcover.report.plot import plot_result
 
         return plot_result(self, path, ax)
-
-
-def named_parts(problem: Problem, cover: Cover, verdict: Verdict) -> list[Part]:
-    """The parts of an accepted cover, with what the checker measured on each."""
-    names = problem.graph.weight_names
-    meets: list[Any] = [None] * len(cover)
-    bounds: list[Any] = [None] * len(cover)
-    if verdict.meets is not None:
-        meets = [[names[i] for i, met in enumerate(row) if met] for row in verdict.meets.tolist()]
-    if verdict.bound_used is not None and isinstance(problem, CountCover):
-        bounds = problem.bounds[verdict.bound_used].tolist()
-    return [
-        Part(problem, Piece(int(piece.start), ints(piece.edges)), *measured)
-        for piece, *measured in zip(cover, verdict.weights.tolist(), meets, bounds, strict=True)
-    ]
 
 
 def _away_from(root: int, tails: Ints, heads: Ints, n: int) -> tuple[Ints, Ints]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from distcover.arrays import Ints, ints
+from distcover.basics.arrays import Ints, ints
 from distcover.errors import InvalidCoverError
 from distcover.problems import Problem
 
@@ -50,7 +50,16 @@ Cover = Sequence[Piece]
 
 @dataclass(frozen=True)
 class Solution:
-    """An algorithm's answer: a cover, or None if it found none, and what it proved."""
+    """An algorithm's answer: a cover, or None if it found none, and what it proved.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> def mine(problem, context):
+    ...     return dc.Solution([dc.Piece.walk(problem, "aba")])
+    >>> dc.solve(dc.MinMaxTour([("a", "b", 4)], k=1), algorithm=mine).objective
+    8.0
+    """
 
     parts: Cover | None
     lower_bound: float = 0.0

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import distcover as dc
-from distcover.algorithms import algorithms_for
-from distcover.solve import run
+from distcover.solvers.registry import algorithms_for
+from distcover.solvers.run import run
 
 CLOSE = 1e-9
 

@@ -1,5 +1,5 @@
-# Min-max tours from one depot or several. The references are the best known values: of LKH-3 and
-# of He and Hao for mtsp/, and from He and Hao's collection for mdmtsp/.
+# Min-max tours from one depot or several. The references are the best known values: of LKH-3,
+# He and Hao, and MILS for mtsp/, and from He and Hao's collection for mdmtsp/.
 name: minmax-tour
 instances:
   - {path: "${DISTCOVER_DATA}/mtsp/eil51.tsp", round: false, roots: ["1"], k: 3, reference: 159.57}
@@ -14,15 +14,15 @@ instances:
   - {path: "${DISTCOVER_DATA}/mtsp/lin318.tsp", round: false, roots: ["1"], k: 3, reference: 15663.53}
   - {path: "${DISTCOVER_DATA}/mtsp/lin318.tsp", round: false, roots: ["1"], k: 5, reference: 11276.78}
   - {path: "${DISTCOVER_DATA}/mtsp/lin318.tsp", round: false, roots: ["1"], k: 10, reference: 9731.17}
-  - {path: "${DISTCOVER_DATA}/mtsp/rat783.tsp", round: false, roots: ["1"], k: 3, reference: 3052.41}
-  - {path: "${DISTCOVER_DATA}/mtsp/rat783.tsp", round: false, roots: ["1"], k: 5, reference: 1961.12}
+  - {path: "${DISTCOVER_DATA}/mtsp/rat783.tsp", round: false, roots: ["1"], k: 3, reference: 3040.75}
+  - {path: "${DISTCOVER_DATA}/mtsp/rat783.tsp", round: false, roots: ["1"], k: 5, reference: 1941.90}
   - {path: "${DISTCOVER_DATA}/mtsp/rat783.tsp", round: false, roots: ["1"], k: 10, reference: 1313.01}
-  - {path: "${DISTCOVER_DATA}/mtsp/pcb1173.tsp", round: false, roots: ["1"], k: 3, reference: 19556.70}
-  - {path: "${DISTCOVER_DATA}/mtsp/pcb1173.tsp", round: false, roots: ["1"], k: 5, reference: 12357.02}
-  - {path: "${DISTCOVER_DATA}/mtsp/pcb1173.tsp", round: false, roots: ["1"], k: 10, reference: 7525.07}
-  - {path: "${DISTCOVER_DATA}/mtsp/pr2392.tsp", round: false, roots: ["1"], k: 3, reference: 130014.62}
-  - {path: "${DISTCOVER_DATA}/mtsp/pr2392.tsp", round: false, roots: ["1"], k: 5, reference: 81627.16}
-  - {path: "${DISTCOVER_DATA}/mtsp/pr2392.tsp", round: false, roots: ["1"], k: 10, reference: 46778.85}
+  - {path: "${DISTCOVER_DATA}/mtsp/pcb1173.tsp", round: false, roots: ["1"], k: 3, reference: 19412.40}
+  - {path: "${DISTCOVER_DATA}/mtsp/pcb1173.tsp", round: false, roots: ["1"], k: 5, reference: 12224.62}
+  - {path: "${DISTCOVER_DATA}/mtsp/pcb1173.tsp", round: false, roots: ["1"], k: 10, reference: 7476.78}
+  - {path: "${DISTCOVER_DATA}/mtsp/pr2392.tsp", round: false, roots: ["1"], k: 3, reference: 129213.07}
+  - {path: "${DISTCOVER_DATA}/mtsp/pr2392.tsp", round: false, roots: ["1"], k: 5, reference: 80098.93}
+  - {path: "${DISTCOVER_DATA}/mtsp/pr2392.tsp", round: false, roots: ["1"], k: 10, reference: 46131.81}
   - path: "${DISTCOVER_DATA}/mdmtsp/MS2d.csv"
     roots: [d1, d2, d3, d4, d5, d6, d7, d8, d9, d10]
     reference: 124.067

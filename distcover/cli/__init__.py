@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from distcover.cli.console import NoteHandler, fail
-from distcover.errors import DistcoverError, InvalidCoverError
+from distcover.errors import DistcoverError, InvalidCoverError, log
 from distcover.version import __version__
 
 COMMANDS = ("solve", "verify", "sweep", "submit", "status", "report", "generate", "list")
@@ -42,9 +42,8 @@ def _root(
 
 def main() -> None:
     """Exit with 0 for success, 1 for no accepted cover or failed runs, and 2 for bad input."""
-    logger = logging.getLogger("distcover")
-    logger.handlers, logger.propagate = [NoteHandler()], False
-    logger.setLevel(logging.INFO)
+    log.handlers, log.propagate = [NoteHandler()], False
+    log.setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the locale cannot encode is escaped instead of ending the command.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -7,7 +7,7 @@ from rich import box
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from distcover import clock
+from distcover.basics import clock
 from distcover.cli.console import err, number, out, percent, printable
 from distcover.context import Improvement
 from distcover.result import Part, Result

@@ -1,6 +1,5 @@
 """`distcover generate`: write a seeded graph to a file."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -8,24 +7,19 @@ import typer
 
 from distcover.cli.console import out as stdout
 from distcover.cli.console import printable
+from distcover.cli.flags import flag
 from distcover.cli.solve_command import parse_options
-from distcover.errors import InputError
+from distcover.errors import InputError, log
 
 
 def command(
     family: Annotated[str, typer.Argument(metavar="FAMILY", help="See `distcover list`.")],
     out: Annotated[
-        Path,
-        typer.Option(
-            metavar="FILE",
-            help="A .csv, .tsv, .txt, .parquet, .graphml, .gml, .json, .stp or .gr file.",
-        ),
+        Path, flag("FILE", "A .csv, .tsv, .txt, .parquet, .graphml, .gml, .json, .stp or .gr file.")
     ],
     n: Annotated[int | None, typer.Option("--n", metavar="N", help="The number of nodes.")] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="The same seed, the same graph.")] = 0,
-    option: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the family.")
-    ] = None,
+    seed: Annotated[int, flag("N", "The same seed, the same graph.")] = 0,
+    option: Annotated[list[str] | None, flag("KEY=VALUE", "An option of the family.")] = None,
 ) -> None:
     """Write a generated graph to a file."""
     from distcover.formats.saving import checked_extension
@@ -38,5 +32,5 @@ def command(
         raise InputError(f"{key} is not an option", "Write: generate FAMILY --n N --seed N.")
     graph = generate(family, n, seed, **options)
     for note in (*graph.notes, *write_graph(graph, out)):
-        logging.getLogger("distcover").info(note)
+        log.info(note)
     stdout.print(f"{printable(out)}: {graph.n:,} nodes, {graph.m:,} edges", soft_wrap=True)

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from rich import box
 from rich.table import Table
 
-from distcover.algorithms import algorithms_for
 from distcover.cli.console import out
+from distcover.cli.flags import flag_name
 from distcover.problems import PROBLEMS
+from distcover.solvers.registry import algorithms_for
 
 
 def command() -> None:
@@ -18,7 +19,7 @@ def command() -> None:
     _print(
         ("Problem", "Finds", "Parameters"),
         (
-            (name, problem.__doc__ or "", " ".join(f"--{key}" for key in problem.parameter_names))
+            (name, problem.finds(), " ".join(map(flag_name, problem.parameter_names)))
             for name, problem in PROBLEMS.items()
         ),
     )

@@ -3,28 +3,21 @@
 from contextlib import nullcontext
 from typing import Annotated
 
-import typer
-
 from distcover.cli.console import err, printable
 from distcover.cli.console import out as console
+from distcover.cli.flags import ResultSet, flag
 from distcover.report import write_report
 
 
 def command(
-    results: Annotated[
-        str, typer.Argument(metavar="RESULTS", help="A result set's folder or URI.")
-    ],
+    results: ResultSet,
     out: Annotated[
-        str | None,
-        typer.Option(metavar="FILE.html", help="The page; by default RESULTS/report.html."),
+        str | None, flag("FILE.html", "The page; by default RESULTS/report.html.")
     ] = None,
     tables: Annotated[
-        str | None,
-        typer.Option(metavar="DIR", help="Also write each table as CSV, Markdown and LaTeX."),
+        str | None, flag("DIR", "Also write each table as CSV, Markdown and LaTeX.")
     ] = None,
-    figures: Annotated[
-        str | None, typer.Option(metavar="DIR", help="Also write each chart and cover as PDF.")
-    ] = None,
+    figures: Annotated[str | None, flag("DIR", "Also write each chart and cover as PDF.")] = None,
 ) -> None:
     """Compare a sweep's algorithms in one HTML file that works offline."""
     with err.status("drawing the report") if err.is_terminal else nullcontext():

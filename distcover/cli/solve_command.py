@@ -7,65 +7,51 @@ from typing import Annotated, Any
 
 import typer
 
-from distcover.algorithms import find_algorithm
 from distcover.api import solve
-from distcover.cli import instance as flags
+from distcover.basics.units import SECONDS, SECONDS_FIX, quantity
 from distcover.cli.answer import live_progress, print_result
+from distcover.cli.flags import (
+    AsJson,
+    Instance,
+    ProblemName,
+    flag,
+    load_problem,
+    with_instance_flags,
+)
 from distcover.errors import InputError, quote
-from distcover.options import check_workers
-from distcover.plugins import is_plugin
-from distcover.quantities import SECONDS, SECONDS_FIX, quantity
 from distcover.result import Result
+from distcover.solvers.options import check_workers
+from distcover.solvers.plugins import is_plugin
+from distcover.solvers.registry import find_algorithm
 
 
+@with_instance_flags
 def command(
-    problem: flags.ProblemName,
-    instance: flags.Instance,
-    root: flags.Root = None,
-    required: flags.Required = None,
-    terminals: flags.Terminals = None,
-    k: flags.Parts = None,
-    roots: flags.Roots = None,
-    bound: flags.Bound = None,
-    bounds: flags.Bounds = None,
-    weight: flags.Weight = None,
-    format: flags.Format = None,
-    decimal: flags.Decimal = None,
-    encoding: flags.Encoding = None,
-    undirected: flags.Undirected = False,
-    no_round: flags.NoRound = False,
-    sparsify: flags.Sparsify = None,
-    largest_component: flags.Largest = False,
+    problem: ProblemName,
+    instance: Instance,
     algorithm: Annotated[
-        str, typer.Option(metavar="NAME", help="See `distcover list`, or give file.py:function.")
+        str, flag("NAME", "See `distcover list`, or give file.py:function.")
     ] = "auto",
     time_limit: Annotated[
-        str | None, typer.Option(metavar="S", help="Seconds, or 10m. For auto 10, for exact 60.")
+        str | None, flag("S", "Seconds, or 10m. For auto 10, for exact 60.")
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, metavar="N", help="The random seed.")] = 0,
-    option: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="An option of the algorithm.")
-    ] = None,
-    workers: Annotated[
-        int | None, typer.Option(min=0, metavar="N", help="Start a local Ray with N workers.")
-    ] = None,
+    seed: Annotated[int, flag("N", "The random seed.", min=0)] = 0,
+    option: Annotated[list[str] | None, flag("KEY=VALUE", "An option of the algorithm.")] = None,
+    workers: Annotated[int | None, flag("N", "Start a local Ray with N workers.", min=0)] = None,
     address: Annotated[str | None, typer.Option(help="Use a running Ray cluster.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     out: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Save as .json, .csv, .parquet, .graphml or .geojson."),
+        Path | None, flag("FILE", "Save as .json, .csv, .parquet, .graphml or .geojson.")
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw as .png, .svg or .pdf.")
-    ] = None,
+    plot: Annotated[Path | None, flag("FILE", "Draw as .png, .svg or .pdf.")] = None,
+    **flags: Any,
 ) -> None:
     """Find a checked cover, with a proved lower bound."""
-    given = dict(locals())
     check_workers(workers, address)
     if not is_plugin(algorithm):
         find_algorithm(problem, algorithm)
     options, limit = parse_options(option or []), _seconds(time_limit)
-    loaded = flags.load_problem(given)
+    loaded = load_problem(problem, instance, flags)
     _check_outputs(loaded.graph, instance, out, plot)
     with live_progress(f"{problem} by {algorithm}") as on_improvement:
         result = solve(
@@ -124,7 +110,7 @@ def _seconds(text: str | None) -> float | None:
 def _check_outputs(graph: Any, instance: Path, out: Path | None, plot: Path | None) -> None:
     """Refuse a bad output file before the time is spent."""
     if out:
-        from distcover.exports import check_export
+        from distcover.formats.exports import check_export
 
         if out.exists() and out.samefile(instance):
             raise InputError("--out would overwrite the instance", "Choose another name.", out)

@@ -3,21 +3,14 @@
 import json
 from collections import Counter
 from dataclasses import asdict
-from typing import Annotated
-
-import typer
 
 from distcover.cli.console import out, printable
+from distcover.cli.flags import AsJson, ResultSet
 
 _MOST_CAUSES = 10
 
 
-def command(
-    results: Annotated[
-        str, typer.Argument(metavar="RESULTS", help="A result set's folder or URI.")
-    ],
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-) -> None:
+def command(results: ResultSet, as_json: AsJson = False) -> None:
     """Count the done, failed and remaining runs, during a sweep or after it."""
     from distcover.results import open_results
     from distcover.results.schema import FAILED

@@ -7,17 +7,15 @@ from typing import Annotated
 import typer
 
 from distcover.cli.console import err, printable
-from distcover.cli.sweep_command import INTERRUPTED, FailFast, JobFile, RetryFailed
+from distcover.cli.flags import FailFast, JobFile, RetryFailed, flag
+from distcover.cli.sweep_command import INTERRUPTED
 
 
 def command(
     job: JobFile,
-    address: Annotated[
-        str, typer.Option(metavar="URL", help="The head's dashboard: http://127.0.0.1:8265.")
-    ],
+    address: Annotated[str, flag("URL", "The head's dashboard: http://127.0.0.1:8265.")],
     out: Annotated[
-        str | None,
-        typer.Option(metavar="DIR|URI", help="An object store URI, or a lasting path on the head."),
+        str | None, flag("DIR|URI", "An object store URI, or a lasting path on the head.")
     ] = None,
     no_wait: Annotated[
         bool, typer.Option("--no-wait", help="Print the job's id and return at once.")

@@ -1,39 +1,29 @@
 """`distcover sweep`."""
 
 import shlex
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from distcover.cli.console import out as stdout
 from distcover.cli.console import printable
+from distcover.cli.flags import FailFast, JobFile, RetryFailed, flag
 from distcover.errors import counted
 
 if TYPE_CHECKING:
     from distcover.sweep.session import Session
 
-JobFile = Annotated[Path, typer.Argument(metavar="JOB.yaml", help="The job file.")]
-RetryFailed = Annotated[bool, typer.Option("--retry-failed", help="Redo the runs that failed.")]
-FailFast = Annotated[bool, typer.Option("--fail-fast", help="Stop at the first failed run.")]
 
 INTERRUPTED = 130
 
 
 def command(
     job: JobFile,
-    out: Annotated[
-        str | None, typer.Option(metavar="DIR|URI", help="The result set. [default: results/NAME]")
-    ] = None,
+    out: Annotated[str | None, flag("DIR|URI", "The result set. [default: results/NAME]")] = None,
     workers: Annotated[
-        int | None,
-        typer.Option(
-            min=0, metavar="N", help="Cores to use; 0 stays in this process. [default: all]"
-        ),
+        int | None, flag("N", "Cores to use; 0 stays in this process. [default: all]", min=0)
     ] = None,
-    address: Annotated[
-        str | None, typer.Option(metavar="HOST:PORT", help="Join a running Ray cluster.")
-    ] = None,
+    address: Annotated[str | None, flag("HOST:PORT", "Join a running Ray cluster.")] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only print the plan.")] = False,
     retry_failed: RetryFailed = False,
     fail_fast: FailFast = False,

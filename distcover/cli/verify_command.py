@@ -6,35 +6,21 @@ from typing import Annotated, Any
 
 import typer
 
-from distcover.api import log
-from distcover.claims import verify
-from distcover.cli import instance as flags
+from distcover.check.solution_files import verify
 from distcover.cli.console import number, out, printable
-from distcover.errors import InputError, InvalidCoverError, counted
+from distcover.cli.flags import Instance, ProblemName, load_problem, with_instance_flags
+from distcover.errors import InputError, InvalidCoverError, counted, log
 
 
+@with_instance_flags
 def command(
-    problem: flags.ProblemName,
-    instance: flags.Instance,
+    problem: ProblemName,
+    instance: Instance,
     solution: Annotated[Path, typer.Argument(metavar="SOLUTION.json", help="The cover to check.")],
-    root: flags.Root = None,
-    required: flags.Required = None,
-    terminals: flags.Terminals = None,
-    k: flags.Parts = None,
-    roots: flags.Roots = None,
-    bound: flags.Bound = None,
-    bounds: flags.Bounds = None,
-    weight: flags.Weight = None,
-    format: flags.Format = None,
-    decimal: flags.Decimal = None,
-    encoding: flags.Encoding = None,
-    undirected: flags.Undirected = False,
-    no_round: flags.NoRound = False,
-    sparsify: flags.Sparsify = None,
-    largest_component: flags.Largest = False,
+    **flags: Any,
 ) -> None:
     """Check anyone's solution file, and name what is wrong with it."""
-    loaded = flags.load_problem(dict(locals()))
+    loaded = load_problem(problem, instance, flags)
     for note in loaded.notes:
         log.info(note)
     try:
@@ -49,7 +35,7 @@ def command(
 
 
 def _read_json(path: Path) -> Any:
-    from distcover.exports import EXPORT_EXTENSIONS
+    from distcover.formats.exports import EXPORT_EXTENSIONS
     from distcover.formats.source import extension
     from distcover.formats.text import read_text
 

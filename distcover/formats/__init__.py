@@ -1,31 +1,27 @@
-"""Read a graph from a file. Each format has its own module, and `catalog` lists them."""
+"""Files in, covers out.
+
+Each format has its own module, and `catalog` lists them. `exports` writes covers, `writers` graphs,
+and `parameters` reads the files that a problem's parameters name.
+"""
 
 from os import PathLike
 from pathlib import Path
 
-from distcover.adapters.reading import Reading
-from distcover.errors import InputError, quote, suggest
+from distcover.basics.names import Weight, weight_list
+from distcover.conversion.read_options import OPTIONS
+from distcover.conversion.reading import Reading
+from distcover.errors import InputError, placed, quote, suggest
 from distcover.formats.catalog import FORMATS, detect_format, named_format
 from distcover.formats.dimacs import coordinate_files
 from distcover.formats.source import Source
 from distcover.formats.tntp import node_files
 from distcover.formats.transforms import neighbour_count, transform
 from distcover.graph import Graph
-from distcover.names import Weight, weight_list
 
 __all__ = ["FORMATS", "READ_OPTIONS", "companion_files", "read", "transform"]
 
 #: The keyword options of `read`.
-READ_OPTIONS = {
-    "format": "The file's format, if not the detected one.",
-    "weight": "The weight columns or attributes; hops is 1 on every edge.",
-    "undirected": "Read arcs as edges.",
-    "round": "Round distances where TSPLIB does; false keeps them real.",
-    "sparsify": "Thin a point set: delaunay or knn:K.",
-    "largest_component": "Keep only the component with the most nodes.",
-    "decimal": "The decimal mark, point or comma, for numbers such as 1,234.",
-    "encoding": "The text encoding, such as cp1250, if not Unicode or Windows-1252.",
-}
+READ_OPTIONS = {name: option.help for name, option in OPTIONS.items()}
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -46,19 +42,23 @@ def read(
 
     Raises `InputError` with the file, the place, the cause and the fix. Whatever had to be
     assumed is in the graph's `notes`.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> dc.read("instances/town.graphml", weight="length").weight_names
+    ('length',)
     """
     chosen = None if format is None else named_format(format)
     if sparsify is not None:
         neighbour_count(sparsify)  # A typo is refused before a long read.
     reading = Reading(weight_list(weight), decimal_mark(decimal))
     source = Source(Path(path), reading, encoding, round)
-    try:
+    with placed(path):
         fields = (chosen or detect_format(source)).read(source)
         if undirected:
             fields["directed"] = False
         return transform(Graph(**fields, notes=tuple(reading.notes)), sparsify, largest_component)
-    except InputError as error:
-        raise error.within(path) from None
 
 
 def companion_files(path: str | PathLike[str]) -> list[Path]:

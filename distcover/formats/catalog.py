@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from distcover.adapters.reading import Fields
+from distcover.conversion.reading import Fields
 from distcover.errors import InputError, quote, suggest
 from distcover.formats.dimacs import read_dimacs
 from distcover.formats.gml import read_gml
@@ -50,9 +50,7 @@ FORMATS: dict[str, Format] = {
         partial(read_tabular, kind="points"),
     ),
     "matrix": Format(
-        "a table of distances with named rows and columns",
-        (),
-        partial(read_tabular, kind="matrix"),
+        "a table of distances with named rows and columns", (), partial(read_tabular, kind="matrix")
     ),
     "graphml": Format(
         "GraphML, as OSMnx and NetworkX write it",

@@ -4,7 +4,6 @@ A regular body goes through Arrow's CSV reader. Anything else is read line by li
 the same table or names the line at fault.
 """
 
-import csv
 import io
 import re
 from collections.abc import Iterator
@@ -14,18 +13,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from distcover.adapters.columns import Table
-from distcover.adapters.numerals import is_number
-from distcover.adapters.reading import Reading
-from distcover.errors import InputError
-from distcover.formats.layout import SAMPLE_ROWS, Layout, Row, find_layout, known_header
+from distcover.conversion.cells import SPACE, quoted_cells, split_line
+from distcover.conversion.columns import Table
+from distcover.conversion.numerals import is_number
+from distcover.conversion.reading import Reading
+from distcover.formats.table_head import SAMPLE_ROWS, Row, TableHead, find_head, known_header
 
-#: Stands for any run of white space.
-SPACE = " "
 DELIMITERS = ("\t", ";", "|", ",", SPACE)
 COMMENT_MARKS = ("#", "%", "//", "```")
 
-_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 _EXCEL_HINT = re.compile(rb'"?sep=([,;|\t])"?[ \t]*\n', re.IGNORECASE)
 _BLOCK_BYTES = 1 << 22
 
@@ -37,10 +33,10 @@ def read_delimited(data: bytes, reading: Reading) -> Table:
         delimiter = _find_delimiter(data)
     reading.doubts_points = delimiter == ";"
     sample = list(islice(read_rows(data, delimiter), SAMPLE_ROWS))
-    layout = find_layout(sample, reading, remark=_remark(data, sample, delimiter))
-    _note_skipped_rows(data, delimiter, layout, reading)
-    regular = _read_regular(data, delimiter, layout) if len(sample) == SAMPLE_ROWS else None
-    return regular or layout.table_of_rows(list(read_rows(data, delimiter)))
+    head = find_head(sample, reading, remark=_remark(data, sample, delimiter))
+    _note_skipped_rows(data, delimiter, head, reading)
+    regular = _read_regular(data, delimiter, head) if len(sample) == SAMPLE_ROWS else None
+    return regular or head.table_of_rows(list(read_rows(data, delimiter)))
 
 
 def read_rows(data: bytes, delimiter: str) -> Iterator[Row]:
@@ -50,50 +46,11 @@ def read_rows(data: bytes, delimiter: str) -> Iterator[Row]:
         if line.isspace() or line.lstrip().startswith(COMMENT_MARKS):
             continue
         if delimiter != SPACE and '"' in line:
-            cells = _quoted_cells(line, lines, delimiter, number)
+            cells = quoted_cells(line, lines, delimiter, number)
         else:
             cells = split_line(line, delimiter)
         if any(cells):
             yield Row(number, cells)
-
-
-def split_line(line: str, delimiter: str) -> list[str]:
-    """The trimmed cells of one line."""
-    if delimiter == SPACE:
-        if '"' not in line and "#" not in line:
-            return line.split()
-        words: list[str] = []
-        for quoted, bare in _WORD.findall(line):
-            if bare == "#" or (bare.startswith("#") and len(words) > 1):
-                break
-            words.append(bare or quoted.replace('""', '"').strip())
-        return words
-    if '"' in line:
-        try:
-            return _quoted_cells(line, iter(()), delimiter, 0)
-        except InputError:
-            pass
-    return [cell.strip() for cell in line.split(delimiter)]
-
-
-def _quoted_cells(
-    line: str, following: Iterator[tuple[int, str]], delimiter: str, number: int
-) -> list[str]:
-    """The cells of a row with quotes, which may run on over the following lines."""
-    unclosed = InputError("a quote is never closed", "Close or remove it.", place=f"line {number}")
-
-    def lines() -> Iterator[str]:
-        yield line
-        for _, text in following:
-            yield text
-        raise unclosed
-
-    try:
-        cells = next(csv.reader(lines(), delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        cause = f"a quote is not closed within {csv.field_size_limit():,} characters"
-        raise InputError(cause, "Close it, or shorten the cell.", place=unclosed.place) from None
-    return [cell.strip() for cell in cells]
 
 
 def _find_delimiter(data: bytes) -> str:
@@ -138,22 +95,22 @@ def _remark(data: bytes, sample: list[Row], delimiter: str) -> Row | None:
     return Row(number, split_line(line.lstrip("#%/ "), delimiter))
 
 
-def _note_skipped_rows(data: bytes, delimiter: str, layout: Layout, reading: Reading) -> None:
+def _note_skipped_rows(data: bytes, delimiter: str, head: TableHead, reading: Reading) -> None:
     """A comment shaped like a row may be a node whose name starts with the comment's mark."""
     if b"#" not in data and b"%" not in data:
         return
     for match in islice(re.finditer(rb"(?m)^[#%]\w.*", data), SAMPLE_ROWS):
-        if len(split_line(match[0].decode(), delimiter)) == layout.width:
+        if len(split_line(match[0].decode(), delimiter)) == head.width:
             line = data.count(b"\n", 0, match.start()) + 1
-            if not layout.header or line > layout.header.line:
+            if not head.header or line > head.header.line:
                 mark = chr(match[0][0])
                 reading.note(f"line {line} is a comment; quote a name that starts with {mark}")
                 return
 
 
-def _read_regular(data: bytes, delimiter: str, layout: Layout) -> Table | None:
+def _read_regular(data: bytes, delimiter: str, head: TableHead) -> Table | None:
     """The table, if every line of its body is one complete row."""
-    start, end = sum(map(len, islice(io.BytesIO(data), layout.start - 1))), len(data)
+    start, end = sum(map(len, islice(io.BytesIO(data), head.start - 1))), len(data)
     while end > start and data[end - 1] in b" \n":
         end -= 1
     if delimiter == SPACE and b"\t" in data:
@@ -161,7 +118,7 @@ def _read_regular(data: bytes, delimiter: str, layout: Layout) -> Table | None:
     has_quotes = data.find(b'"', start) >= 0
     if has_quotes and (data.find(b' "', start) >= 0 or data.count(b'"', start) % 2):
         return None
-    names = [str(i) for i in range(layout.width)]
+    names = [str(i) for i in range(head.width)]
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(data)[start:end]),
@@ -177,19 +134,19 @@ def _read_regular(data: bytes, delimiter: str, layout: Layout) -> Table | None:
         return None
     if delimiter == SPACE and (data.find(b"#", start) >= 0 or any(map(_has_gap, table.columns))):
         return None
-    if _may_hold_other_rows(table.column(0), layout, data, start):
+    if _may_hold_other_rows(table.column(0), head, data, start):
         return None
-    return layout.table(table.columns, range(layout.start, layout.start + len(table)))
+    return head.table(table.columns, range(head.start, head.start + len(table)))
 
 
 def _has_gap(cells: pa.Array) -> bool:
     return bool(pc.min(pc.binary_length(cells)).as_py() == 0)
 
 
-def _may_hold_other_rows(first: pa.Array, layout: Layout, data: bytes, start: int) -> bool:
+def _may_hold_other_rows(first: pa.Array, head: TableHead, data: bytes, start: int) -> bool:
     """Whether the first column shows a blank row, a comment or the header again."""
     if data.find(b" ", start) >= 0 or not data.isascii():
         first = pc.utf8_trim_whitespace(first)
     marks = [mark for mark in COMMENT_MARKS if data.find(mark[0].encode(), start) >= 0]
-    tests = [pc.starts_with(first, mark) for mark in marks] + [pc.equal(first, layout.names[0])]
+    tests = [pc.starts_with(first, mark) for mark in marks] + [pc.equal(first, head.names[0])]
     return _has_gap(first) or any(pc.any(test).as_py() for test in tests)

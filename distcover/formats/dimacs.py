@@ -4,14 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
-from distcover.adapters.reading import Fields
-from distcover.adapters.weights import weight_fields
-from distcover.arrays import Floats, Ints
-from distcover.errors import InputError
+from distcover.basics.arrays import Floats, Ints
+from distcover.basics.names import WEIGHT, Numbered
+from distcover.basics.size_limits import check_size
+from distcover.conversion.reading import Fields
+from distcover.conversion.weights import weight_fields
+from distcover.errors import InputError, placed
 from distcover.formats.records import Records, check_count, count
 from distcover.formats.source import Source, beside, extension, unpacked_name
-from distcover.limits import check_size
-from distcover.names import WEIGHT, Numbered
 
 _HEADER = "The header is written 'p edge NODES EDGES' or 'p sp NODES ARCS'."
 
@@ -74,9 +74,7 @@ def _once(tails: Ints, heads: Ints, weights: Floats) -> Ints:
 
 def _coordinates(source: Source, n: int) -> Floats | None:
     for path in coordinate_files(source.path):
-        try:
+        with placed(path):
             records = Records.of(Source(path).data)
             return records[records.starts("v")].coordinates(1, n, source.reading)
-        except InputError as error:
-            raise error.within(path) from None
     return None

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from distcover.adapters.attributes import Network, network_fields
-from distcover.adapters.reading import Fields, at_lines
+from distcover.basics.size_limits import check_nesting
+from distcover.conversion.attributes import AttributeGraph, network_fields
+from distcover.conversion.reading import Fields, at_lines
 from distcover.errors import InputError, quote
 from distcover.formats.source import Source
-from distcover.limits import check_nesting
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]\n"]|[^\s\[\]"]+')
 _CUT_SHORT = "The file may be cut short: save it again."
@@ -40,7 +40,7 @@ def read_gml(source: Source) -> Fields:
         raise InputError(f"there are {len(graphs)} graphs", "Write one 'graph [ ... ]' per file.")
     graph = graphs[0]
     nodes, edges = graph.within("node"), graph.within("edge")
-    network = Network(
+    network = AttributeGraph(
         at_lines([node.line for node in nodes]),
         at_lines([edge.line for edge in edges]),
         ids=[node.pop("id") for node in nodes],

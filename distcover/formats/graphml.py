@@ -8,11 +8,11 @@ from xml.parsers import expat
 
 import numpy as np
 
-from distcover.adapters.attributes import Network, network_fields, with_direction
-from distcover.adapters.reading import Fields, at_lines
+from distcover.basics.size_limits import MAX_ATTRIBUTES, check_nesting
+from distcover.conversion.attributes import AttributeGraph, network_fields, with_direction
+from distcover.conversion.reading import Fields, at_lines
 from distcover.errors import InputError, quote
 from distcover.formats.source import Source
-from distcover.limits import MAX_ATTRIBUTES, check_nesting
 
 
 def read_graphml(source: Source) -> Fields:
@@ -30,7 +30,7 @@ class _Parser:
     def __init__(self) -> None:
         self.node_lines: list[int] = []
         self.edge_lines: list[int] = []
-        self.network = Network(at_lines(self.node_lines), at_lines(self.edge_lines))
+        self.network = AttributeGraph(at_lines(self.node_lines), at_lines(self.edge_lines))
         self.is_arc: list[bool] = []
         #: The default direction of each graph met so far.
         self.directions: list[bool] = []

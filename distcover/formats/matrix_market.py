@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from distcover.adapters.columns import Column
-from distcover.adapters.matrices import entry_fields, ignores_values, single_weight
-from distcover.adapters.reading import Fields, Reading
-from distcover.adapters.weights import weight_fields
-from distcover.arrays import Floats, Ints
+from distcover.basics.arrays import Floats, Ints
+from distcover.basics.names import HOPS, Numbered
+from distcover.basics.size_limits import check_size
+from distcover.conversion.columns import Column
+from distcover.conversion.matrices import entry_fields, ignores_values, single_weight
+from distcover.conversion.reading import Fields, Reading
+from distcover.conversion.weights import weight_fields
 from distcover.errors import InputError, quote, suggest
 from distcover.formats.records import Records, check_count, count
 from distcover.formats.source import Source
-from distcover.limits import check_size
-from distcover.names import HOPS, Numbered
 
 _BANNER = (
     ("coordinate", "array"),
@@ -22,18 +22,18 @@ _BANNER = (
 
 def read_matrix_market(source: Source) -> Fields:
     reading = source.reading
-    layout, kind, symmetry = _banner(source.data)
+    storage, kind, symmetry = _banner(source.data)
     if (kind == "complex" or symmetry == "skew-symmetric") and not ignores_values(reading):
         cause = f"a {kind} {symmetry} matrix has entries that cannot be weights"
         raise InputError(cause, f"Give --weight {HOPS} to weigh every edge 1.", place="line 1")
     records = Records.of(source.data, comments=("%", "#"))
-    n = _side(records, layout)
-    if layout == "coordinate":
+    n = _side(records, storage)
+    if storage == "coordinate":
         rows, columns, cells = _sparse(records, n, kind)
     else:
         rows, columns, cells = _dense(records, n, symmetry)
     off = np.flatnonzero(rows != columns)
-    if layout == "array":
+    if storage == "array":
         reading.note("the zeros of a dense matrix are read as no edge")
         off = off[cells.take(off).numbers(reading) != 0]
     values = _values(cells.take(off), kind, reading)
@@ -56,12 +56,12 @@ def _banner(data: bytes) -> list[str]:
     return parts[2:5]
 
 
-def _side(records: Records, layout: str) -> int:
+def _side(records: Records, storage: str) -> int:
     if not len(records):
         raise InputError("there is no line of sizes", "The file may be cut short: get it again.")
     sizes, place = records[:1], records.place(0)
-    wanted = "rows, columns and entries" if layout == "coordinate" else "rows and columns"
-    sizes.refuse(sizes.widths != (3 if layout == "coordinate" else 2), f"Give the {wanted}.")
+    wanted = "rows, columns and entries" if storage == "coordinate" else "rows and columns"
+    sizes.refuse(sizes.widths != (3 if storage == "coordinate" else 2), f"Give the {wanted}.")
     n, width, *entries = (count(word, "the size", place) for word in sizes.row(0))
     check_size(n, entries[0] if entries else n * (n - 1) // 2, place)
     if n != width:

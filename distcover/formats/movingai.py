@@ -4,14 +4,13 @@ import re
 
 import numpy as np
 
-from distcover.adapters.reading import Fields
-from distcover.adapters.weights import weight_fields
-from distcover.arrays import Flags
+from distcover.basics.arrays import Flags, Ints, ints
+from distcover.basics.size_limits import check_size
+from distcover.conversion.reading import Fields
+from distcover.conversion.weights import weight_fields
 from distcover.errors import InputError, counted, quote
 from distcover.formats.records import Records, check_count
 from distcover.formats.source import Source
-from distcover.kernels.grids import grid_edges
-from distcover.limits import check_size
 
 _FREE, _BLOCKED = ".GS", "@OTW#"
 # A row may start with a wall, so only words make a comment.
@@ -61,3 +60,13 @@ def _stated(header: Records, key: str) -> tuple[int, str]:
     if stated := header.stated(key):
         return stated
     raise InputError(f"there is no line '{key}'", "Add it above the line 'map'.")
+
+
+def grid_edges(free: Flags) -> tuple[Ints, Ints]:
+    """The sorted pairs of free cells that share a side; free cells are numbered row by row."""
+    numbers = np.cumsum(free).reshape(free.shape) - 1
+    neighbours = np.full((*free.shape, 2), -1)
+    neighbours[:, :-1, 0] = np.where(free[:, 1:], numbers[:, 1:], -1)
+    neighbours[:-1, :, 1] = np.where(free[1:], numbers[1:], -1)
+    heads = neighbours[free].ravel()
+    return ints(np.flatnonzero(heads >= 0) // 2), ints(heads[heads >= 0])

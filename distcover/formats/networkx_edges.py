@@ -2,11 +2,11 @@
 
 import re
 
-from distcover.adapters.attributes import Network, network_fields
-from distcover.adapters.reading import Fields, at_lines
+from distcover.basics.names import WEIGHT
+from distcover.conversion.attributes import AttributeGraph, network_fields
+from distcover.conversion.reading import Fields, at_lines
 from distcover.errors import InputError, quote
 from distcover.formats.source import Source
-from distcover.names import WEIGHT
 
 _LINE = re.compile(r"(\([^()]*\)|\S+)\s+(\([^()]*\)|\S+)\s+\{(.*)\}")
 # Matched as text: the dictionary is never evaluated.
@@ -15,7 +15,7 @@ _ITEM = re.compile(r"""['"]([^'"]*)['"]:\s*(?:np\.\w+\()?('[^']*'|"[^"]*"|[^,)]*
 
 def read_networkx_edges(source: Source) -> Fields:
     lines: list[int] = []
-    network = Network(at_lines(lines), at_lines(lines))
+    network = AttributeGraph(at_lines(lines), at_lines(lines))
     for number, line in enumerate(map(str.strip, source.data.decode().split("\n")), 1):
         if not line or line.startswith("#"):
             continue

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from distcover.adapters.attributes import Network, network_fields
-from distcover.adapters.reading import Fields
+from distcover.basics.size_limits import MAX_NESTING, check_nesting
+from distcover.conversion.attributes import AttributeGraph, network_fields
+from distcover.conversion.reading import Fields
 from distcover.errors import InputError
 from distcover.formats.source import Source
 from distcover.formats.text import line_at
-from distcover.limits import MAX_NESTING, check_nesting
 
 _SHAPE = 'Write {"nodes": [{"id": "a"}, ...], "edges": [{"source": "a", "target": "b"}, ...]}.'
 
@@ -26,7 +26,7 @@ def read_node_link(source: Source) -> Fields:
         raise InputError("there is no list of 'edges' or 'links'", _SHAPE)
     nodes = _objects(document.get("nodes", []), "node")
     edges = _objects(document.get("edges", document.get("links")), "edge")
-    network = Network(lambda i: f"node {i + 1}", lambda i: f"edge {i + 1}")
+    network = AttributeGraph(lambda i: f"node {i + 1}", lambda i: f"edge {i + 1}")
     ends = [
         (_name(edge, ("source", "from"), place), _name(edge, ("target", "to"), place))
         for edge, place in zip(edges, map(network.edge_place, range(len(edges))), strict=True)

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from distcover.adapters.columns import Column, flags
-from distcover.adapters.reading import Reading, at_lines
-from distcover.arrays import Flags, Floats, Ints, ints
+from distcover.basics.arrays import Flags, Floats, Ints, ints
+from distcover.conversion.columns import Column, flags
+from distcover.conversion.reading import Reading, at_lines
 from distcover.errors import InputError, quote
 
 

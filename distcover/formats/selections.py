@@ -1,7 +1,6 @@
 """Files that name nodes or edges of a graph: terminals and required edges."""
 
 import io
-import logging
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from pathlib import Path
@@ -9,14 +8,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from distcover.adapters import headers
-from distcover.adapters.reading import Reading
-from distcover.adapters.tables import end_columns
-from distcover.arrays import Ints, ints
-from distcover.errors import InputError
-from distcover.formats.delimited import COMMENT_MARKS, DELIMITERS, read_rows, split_line
-from distcover.formats.layout import Row
+from distcover.basics.arrays import Ints, ints
+from distcover.conversion import headers
+from distcover.conversion.cells import split_line
+from distcover.conversion.reading import Reading
+from distcover.conversion.tables import end_columns
+from distcover.errors import InputError, log, placed
+from distcover.formats.delimited import COMMENT_MARKS, DELIMITERS, read_rows
 from distcover.formats.source import Source
+from distcover.formats.table_head import Row
 from distcover.formats.tabular import all_rows, is_binary_table, read_table
 from distcover.formats.text import CODE_PAGES, is_utf8
 from distcover.graph import Graph
@@ -50,7 +50,7 @@ def _read(path: Path, graph: Graph, parse: Callable[[Source], Content]) -> Conte
                     return parse(Source(path, source.reading, encoding))
         raise error.within(path) from None
     for note in source.reading.notes:
-        logging.getLogger("distcover").warning("%s: %s", path, note)
+        log.warning("%s: %s", path, note)
     return content
 
 
@@ -84,10 +84,8 @@ def _required_ends(source: Source, graph: Graph, directed: bool) -> tuple[Ints, 
 def _node(graph: Graph, name: str, role: str, place: str) -> int:
     if not name:
         raise InputError(f"a {role} is missing", "Name it, or remove the row.", place=place)
-    try:
+    with placed(None, place):
         return graph.node(name, role)
-    except InputError as error:
-        raise error.within(None, place) from None
 
 
 def _terminal_rows(source: Source, graph: Graph) -> list[Row]:

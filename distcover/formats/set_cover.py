@@ -7,14 +7,14 @@ each set `s1`, `s2`, ..., at the set's cost. A set has a free arc to each of its
 
 import numpy as np
 
-from distcover.adapters.columns import Column
-from distcover.adapters.matrices import single_weight
-from distcover.adapters.reading import Fields
-from distcover.arrays import Ints, ints, marked
+from distcover.basics.arrays import Ints, ints, marked
+from distcover.basics.size_limits import MAX_EDGES, check_size
+from distcover.conversion.columns import Column
+from distcover.conversion.matrices import single_weight
+from distcover.conversion.reading import Fields
 from distcover.errors import InputError
 from distcover.formats.records import Records, check_count, count
 from distcover.formats.source import Source
-from distcover.limits import MAX_EDGES, check_size
 
 
 def read_set_cover(source: Source) -> Fields:

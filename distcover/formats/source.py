@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from distcover.adapters.reading import Reading
+from distcover.conversion.reading import Reading
 from distcover.formats.text import PACKED_SUFFIXES, read_bytes, to_utf8
 
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from distcover.adapters.attributes import with_direction
-from distcover.adapters.reading import Fields, Reading
-from distcover.adapters.weights import weight_fields
-from distcover.arrays import Ints
+from distcover.basics.arrays import Ints
+from distcover.basics.names import WEIGHT, Numbered
+from distcover.basics.size_limits import check_size
+from distcover.conversion.attributes import with_direction
+from distcover.conversion.reading import Fields, Reading
+from distcover.conversion.weights import weight_fields
 from distcover.errors import InputError
 from distcover.formats.records import Records, check_count
 from distcover.formats.source import Source
-from distcover.limits import check_size
-from distcover.names import WEIGHT, Numbered
 
 
 def read_stp(source: Source) -> Fields:

@@ -10,17 +10,17 @@ from typing import Any
 
 import pyarrow as pa
 
-from distcover.adapters import headers
-from distcover.adapters.columns import Table
-from distcover.adapters.numbering import as_text
-from distcover.adapters.objects import arrow_table
-from distcover.adapters.reading import Fields, Reading
-from distcover.adapters.tables import table_fields
+from distcover.basics.size_limits import MAX_BYTES, check_size, check_unpacked
+from distcover.conversion import headers
+from distcover.conversion.columns import Table
+from distcover.conversion.numbering import as_text
+from distcover.conversion.objects import arrow_table
+from distcover.conversion.reading import Fields, Reading
+from distcover.conversion.tables import table_fields
 from distcover.errors import InputError, quote
 from distcover.formats.delimited import read_delimited
-from distcover.formats.layout import SAMPLE_ROWS, Row, find_layout, known_header
 from distcover.formats.source import Source, extension
-from distcover.limits import MAX_BYTES, check_size, check_unpacked
+from distcover.formats.table_head import SAMPLE_ROWS, Row, find_head, known_header
 
 _ZIP, _PARQUET, _OLD_EXCEL = b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"
 _MAX_SHEET_CELLS = 50_000_000
@@ -40,7 +40,7 @@ def read_table(source: Source) -> Table:
         return _parquet_table(source.raw)
     if is_binary_table(source):
         rows = sheet_rows(source)
-        return find_layout(rows[:SAMPLE_ROWS], source.reading, "row").table_of_rows(rows)
+        return find_head(rows[:SAMPLE_ROWS], source.reading, "row").table_of_rows(rows)
     return read_delimited(source.data, source.reading)
 
 

@@ -14,8 +14,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from distcover.errors import InputError, quote, suggest
-from distcover.limits import MAX_BYTES, check_unpacked
+from distcover.basics.size_limits import MAX_BYTES, check_unpacked
+from distcover.errors import InputError, placed, quote, suggest
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
 
@@ -42,10 +42,8 @@ _ESCAPED_TO_WESTERN = {0xDC00 + byte: _WESTERN[byte] for byte in range(128, 256)
 
 def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
     """A file's text with `\\n` line ends, however it was packed and encoded."""
-    try:
+    with placed(path):
         return to_utf8(read_bytes(Path(path)), encoding).decode()
-    except InputError as error:
-        raise error.within(path) from None
 
 
 def read_bytes(path: Path) -> bytes:

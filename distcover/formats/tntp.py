@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from distcover.adapters.reading import Fields
-from distcover.adapters.weights import weight_fields
-from distcover.errors import InputError
+from distcover.basics.names import Numbered
+from distcover.basics.size_limits import check_size
+from distcover.conversion.reading import Fields
+from distcover.conversion.weights import weight_fields
+from distcover.errors import InputError, placed
 from distcover.formats.records import Records, check_count, count
 from distcover.formats.source import Source, beside, unpacked_name
 from distcover.formats.text import line_at
-from distcover.limits import check_size
-from distcover.names import Numbered
 
 # The format fixes the order of the columns, whatever a file's own comment calls them.
 _COLUMNS = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
@@ -57,11 +57,9 @@ def _stated(data: bytes, key: str) -> tuple[int, str]:
 
 def _coordinate_fields(source: Source, n: int) -> Fields:
     for path in node_files(source.path):
-        try:
+        with placed(path):
             records = _records(Source(path))
             coordinates = records[records.matches(r"^\d")].coordinates(0, n, source.reading)
-        except InputError as error:
-            raise error.within(path) from None
         if coordinates is not None and not np.isnan(coordinates).all():
             return {"coordinates": coordinates}
     return {}

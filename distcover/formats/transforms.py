@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from distcover.arrays import Floats, Ints, distinct, ints, pair_keys
+from distcover.basics.arrays import Floats, Ints, distinct, ints, pair_keys
+from distcover.basics.metrics import Metric
+from distcover.basics.size_limits import check_size
 from distcover.errors import InputError, quote, suggest
 from distcover.graph import Graph
-from distcover.limits import check_size
-from distcover.metrics import Metric
 
 
 def transform(graph: Graph, sparsify: str | None = None, largest_component: bool = False) -> Graph:

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from distcover.adapters.columns import Column
-from distcover.adapters.matrices import ignores_values, matrix_fields, point_fields
-from distcover.adapters.reading import Fields, Reading
-from distcover.adapters.weights import weight_fields
-from distcover.arrays import Floats, Ints, first_places, ints, marked
+from distcover.basics.arrays import Floats, Ints, first_places, ints, marked
+from distcover.basics.metrics import Kind, Metric, Rounding
+from distcover.basics.names import Numbered
+from distcover.basics.size_limits import check_size
+from distcover.conversion.columns import Column
+from distcover.conversion.matrices import ignores_values, matrix_fields, point_fields
+from distcover.conversion.reading import Fields, Reading
+from distcover.conversion.weights import weight_fields
 from distcover.errors import InputError, quote, suggest
 from distcover.formats.records import Records, check_count, count
 from distcover.formats.source import Source
-from distcover.limits import check_size
-from distcover.metrics import Kind, Metric, Rounding
-from distcover.names import Numbered
 
 #: Weight type: the metric, its rounding and its dimensions.
 _METRICS: dict[str, tuple[Kind, Rounding, int]] = {
@@ -140,9 +140,9 @@ def _points(file: _File, key: str, names: Numbered, dimensions: int, reading: Re
 
 
 def _explicit(file: _File, n: int, reading: Reading) -> Floats:
-    layout = file.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_UPPER, *_LOWER])
+    storage = file.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_UPPER, *_LOWER])
     words = file.section("EDGE_WEIGHT_SECTION").stream("weight")
-    full, gap = layout == "FULL_MATRIX", 0 if "DIAG" in layout else 1
+    full, gap = storage == "FULL_MATRIX", 0 if "DIAG" in storage else 1
     size = n * n if full else n * (n + 1) // 2 - gap * n
     if full and len(words) == size + 1 and words.text(0) == str(n):
         words = words.part(1, None, words.name)  # SOP files repeat the dimension here.
@@ -150,7 +150,7 @@ def _explicit(file: _File, n: int, reading: Reading) -> Floats:
     if full:
         rows, columns = np.divmod(np.arange(size), n)
     else:
-        rows, columns = np.triu_indices(n, gap) if layout in _UPPER else np.tril_indices(n, -gap)
+        rows, columns = np.triu_indices(n, gap) if storage in _UPPER else np.tril_indices(n, -gap)
     off = np.flatnonzero(rows != columns)
     entries = words.take(off)
     values = entries.numbers(reading) if ignores_values(reading) else entries.weights(reading)
@@ -168,14 +168,14 @@ def _xray(angles: Floats, speeds: tuple[float, float, float]) -> Floats:
 
 
 def _edge_data(file: _File, n: int) -> tuple[Ints, Ints]:
-    layout = file.choice("EDGE_DATA_FORMAT", ["EDGE_LIST", "ADJ_LIST"])
+    storage = file.choice("EDGE_DATA_FORMAT", ["EDGE_LIST", "ADJ_LIST"])
     words = file.section("EDGE_DATA_SECTION").stream("node")
     nodes = _node_list(words, Numbered(n, 1))
     is_end = nodes < 0
-    if not len(nodes) or not is_end[-1] or (layout == "EDGE_LIST" and (~is_end).sum() % 2):
+    if not len(nodes) or not is_end[-1] or (storage == "EDGE_LIST" and (~is_end).sum() % 2):
         fix = "The file may be cut short: get it again, or end the section with -1."
         raise InputError("the edges are incomplete", fix, place=file.places["EDGE_DATA_SECTION"])
-    if layout == "EDGE_LIST":
+    if storage == "EDGE_LIST":
         return nodes[~is_end][0::2], nodes[~is_end][1::2]
     opens = np.append(True, is_end[:-1])
     tails, listed = nodes[opens][np.cumsum(opens) - 1], ~opens & ~is_end

@@ -1,10 +1,10 @@
 """Adjacency lists in compressed sparse rows."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from distcover.arrays import Ints, frozen, ints
+from distcover.basics.arrays import Floats, Ints, frozen, ints
 from distcover.kernels.jit import kernel
 
 
@@ -14,6 +14,19 @@ class Adjacency(NamedTuple):
     start: Ints
     neighbour: Ints
     edge: Ints
+
+
+class Costed(NamedTuple):
+    """Adjacency lists with the edges' costs."""
+
+    start: Ints
+    neighbour: Ints
+    edge: Ints
+    costs: Floats
+
+    def frozen(self) -> "Costed":
+        """The same after a journey to another process, which can leave arrays writable."""
+        return Costed(*map(frozen, list[Any](self)))
 
 
 def arcs_from(n: int, tails: Ints, heads: Ints) -> Adjacency:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from distcover.arrays import Ints, first_places, ints, marked
-from distcover.kernels.adjacency import edges_at
+from distcover.basics.arrays import Ints, first_places, ints, marked
+from distcover.kernels.adjacency import Adjacency, edges_at
 from distcover.kernels.jit import kernel
 from distcover.kernels.joins import minimum_join
 from distcover.kernels.paths import Network
@@ -11,10 +11,10 @@ from distcover.kernels.paths import Network
 
 def euler_tour(n: int, tails: Ints, heads: Ints, start: int) -> tuple[Ints, Ints]:
     """The nodes and edges, in order, of a closed walk over all of `start`'s even component."""
-    starts, neighbour, edge = edges_at(n, tails, heads)
+    at = edges_at(n, tails, heads)
     stack, tour = (np.empty((len(tails) + 1, 2), dtype=np.int64) for _ in range(2))
     used = np.zeros(len(tails), dtype=np.int64)
-    length = _hierholzer(starts, neighbour, edge, int(start), starts.copy(), used, stack, tour)
+    length = _hierholzer(at, int(start), at.start.copy(), used, stack, tour)
     return tour[:length, 0].copy(), tour[: length - 1, 1].copy()
 
 
@@ -47,9 +47,9 @@ def christofides_order(network: Network, stops: Ints) -> Ints:
 
 @kernel
 def _hierholzer(
-    start: Ints, neighbour: Ints, edge: Ints, origin: int,
-    cursor: Ints, used: Ints, stack: Ints, tour: Ints,
-) -> int:  # fmt: skip
+    at: Adjacency, origin: int, cursor: Ints, used: Ints, stack: Ints, tour: Ints
+) -> int:
+    start, neighbour, edge = at
     stack[0, 0], stack[0, 1] = origin, -1
     depth, length = 1, 0
     while depth > 0:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree, reverse_cuthill_mckee
 
-from distcover.arrays import Floats, Ints, floats, frozen, ints
-from distcover.kernels.adjacency import edges_at, grouped
+from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
+from distcover.kernels.adjacency import Adjacency, edges_at, grouped
 from distcover.kernels.jit import kernel
 
 
@@ -54,19 +54,14 @@ def local_numbers(n: int, tails: Ints, heads: Ints) -> Ints:
 
 def rooted_forest(n: int, tails: Ints, heads: Ints, roots: Ints) -> RootedForest:
     """Search breadth first from each root in turn, skipping those already reached."""
-    order, parent, parent_edge = (np.full(n, -1, dtype=np.int64) for _ in range(3))
-    seen = np.zeros(n, dtype=np.int64)
-    count = _search(
-        *edges_at(n, tails, heads), frozen(ints(roots)), seen, order, parent, parent_edge
-    )
-    return RootedForest(order[:count], parent, parent_edge)
+    found, seen = RootedForest(*(np.full(n, -1) for _ in range(3))), np.zeros(n, dtype=np.int64)
+    count = _search(edges_at(n, tails, heads), frozen(ints(roots)), seen, found)
+    return found._replace(order=found.order[:count])
 
 
 @kernel
-def _search(
-    start: Ints, neighbour: Ints, edge: Ints, roots: Ints,
-    seen: Ints, order: Ints, parent: Ints, parent_edge: Ints,
-) -> int:  # fmt: skip
+def _search(at: Adjacency, roots: Ints, seen: Ints, found: RootedForest) -> int:
+    (start, neighbour, edge), (order, parent, parent_edge) = at, found
     count = done = 0
     for root in roots:
         if not seen[root]:

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, csr_array
 
-from distcover.arrays import Floats, Ints, floats, ints
-from distcover.clock import Deadline
+from distcover.basics.arrays import Floats, Ints, floats, ints
+from distcover.basics.clock import Deadline
 
 Status = Literal["optimal", "infeasible", "stopped"]
 
@@ -99,7 +99,7 @@ class Model:
         return Basis(*(ints(list(map(int, side))) for side in (basis.col_status, basis.row_status)))
 
     def start_from(self, start: Basis) -> None:
-        """Rows past those of `start` are basic. HiGHS mends a basis that is singular here."""
+        """NarrowInts past those of `start` are basic. HiGHS mends a basis that is singular here."""
         count = self._highs.getNumRow()
         rows = np.append(start.rows, np.full(count, _BASIC))[:count]
         basis = highspy.HighsBasis()

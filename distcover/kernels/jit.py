@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from distcover import clock
+from distcover.basics import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

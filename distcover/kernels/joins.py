@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csc_matrix
 
-from distcover import clock
-from distcover.arrays import Flags, Floats, Ints, first_places, ints, marked, pair_keys
+from distcover.basics import clock
+from distcover.basics.arrays import Flags, Floats, Ints, first_places, ints, marked, pair_keys
 from distcover.kernels.forests import components
 from distcover.kernels.paths import Network
 

@@ -7,11 +7,14 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from distcover.arrays import Floats, Ints, floats, frozen, ints
-from distcover.kernels.adjacency import arcs_from, edges_at
+from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
+from distcover.kernels.adjacency import Costed, arcs_from, edges_at
 from distcover.kernels.forests import spanning_forest
 from distcover.kernels.jit import kernel, merged
-from distcover.kernels.primitives import heap_pop, heap_push
+from distcover.kernels.primitives import Heap, heap_pop, heap_push, new_heap
+
+#: Searches from both ends of a leg: distances, marks and heaps, with a row for each end.
+_Searches = tuple[Floats, Ints, tuple[Heap, Heap]]
 
 
 class Regions(NamedTuple):
@@ -37,6 +40,7 @@ class Network:
     ) -> None:
         self.n, self.tails, self.heads, self.costs = n, tails, heads, frozen(floats(costs))
         self.adjacency = (arcs_from if directed else edges_at)(n, tails, heads)
+        self.costed = Costed(*self.adjacency, self.costs)
 
     @cached_property
     def matrix(self) -> csr_array:
@@ -54,7 +58,7 @@ class Network:
             self.matrix, indices=sources, limit=limit, min_only=True, return_predecessors=True
         )
         parent, parent_edge = ints(np.maximum(parent, -1)), np.full(self.n, -1, dtype=np.int64)
-        _cheapest_steps(*self.adjacency, self.costs, parent, parent_edge)
+        _cheapest_steps(self.costed, parent, parent_edge)
         return Regions(ints(np.maximum(source, -1)), distance, parent, parent_edge)
 
     def closure_forest(self, terminals: Ints) -> tuple[Ints, Regions]:
@@ -74,17 +78,14 @@ class Network:
     def walk_through(self, stops: Ints) -> Ints:
         """The edges, in order, of a shortest undirected walk through these connected stops."""
         room = len(self.adjacency.edge) + 1
-        distance, marks = np.empty((2, self.n)), np.full((3, 2, self.n), -1, dtype=np.int64)
-        keys, items = np.empty((2, room)), np.empty((2, room), dtype=np.int64)
+        both = np.empty((2, self.n)), np.full((3, 2, self.n), -1), (new_heap(room), new_heap(room))
         stops = frozen(ints(stops))
         walk = np.empty(3 * self.n, dtype=np.int64)
         done = length = 0
         while done < len(stops) - 1:
             if length + 2 * self.n > len(walk):
                 walk = np.concatenate((walk, walk))
-            done, length = _extend_walk(
-                *self.adjacency, self.costs, stops, distance, marks, keys, items, walk, done, length
-            )
+            done, length = _extend_walk(self.costed, stops, both, walk, done, length)
             if done < 0:
                 raise ValueError("two consecutive stops are not connected")
         return walk[:length].copy()
@@ -99,9 +100,8 @@ def _climb(parent: Ints, nodes: Ints, on_path: Ints) -> None:
 
 
 @kernel
-def _cheapest_steps(
-    start: Ints, neighbour: Ints, edge: Ints, costs: Floats, parent: Ints, parent_edge: Ints
-) -> None:
+def _cheapest_steps(graph: Costed, parent: Ints, parent_edge: Ints) -> None:
+    start, neighbour, edge, costs = graph
     for node in range(len(parent)):
         for entry in range(start[node], start[node + 1]):
             child = neighbour[entry]
@@ -112,13 +112,12 @@ def _cheapest_steps(
 
 @kernel
 def _extend_walk(
-    start: Ints, neighbour: Ints, edge: Ints, costs: Floats, stops: Ints,
-    distance: Floats, marks: Ints, keys: Floats, items: Ints, walk: Ints, done: int, length: int,
-) -> tuple[int, int]:  # fmt: skip
-    """Add legs while the walk has room. The arrays have a row for each end of a leg."""
-    parent, parent_edge = marks[1], marks[2]
-    while done < len(stops) - 1 and length + 2 * distance.shape[1] <= len(walk):
-        middle = _meet(start, neighbour, edge, costs, stops, done, distance, marks, keys, items)
+    graph: Costed, stops: Ints, both: _Searches, walk: Ints, done: int, length: int
+) -> tuple[int, int]:
+    """Add legs while the walk has room."""
+    parent, parent_edge = both[1][1], both[1][2]
+    while done < len(stops) - 1 and length + 2 * parent.shape[1] <= len(walk):
+        middle = _meet(graph, stops, done, both)
         if middle < 0:
             return -1, length
         node = middle
@@ -136,26 +135,25 @@ def _extend_walk(
 
 
 @merged
-def _meet(
-    start: Ints, neighbour: Ints, edge: Ints, costs: Floats, stops: Ints, leg: int,
-    distance: Floats, marks: Ints, keys: Floats, items: Ints,
-) -> int:  # fmt: skip
+def _meet(graph: Costed, stops: Ints, leg: int, both: _Searches) -> int:
     """A node on the leg's shortest path, or -1, by Dijkstra's search from both of its ends.
 
     The side that will have scanned fewer edges goes next, so they meet at a hub and spare it.
     """
+    (start, neighbour, edge, costs), (distance, marks, heaps) = graph, both
     seen_in, parent, parent_edge = marks[0], marks[1], marks[2]
     for side in range(2):
         end = stops[leg + side]
-        seen_in[side, end], distance[side, end], keys[side, 0], items[side, 0] = leg, 0.0, 0.0, end
+        seen_in[side, end], distance[side, end] = leg, 0.0
+        heap_push(heaps[side], 0, 0.0, end)
     best, middle = (0.0, stops[leg]) if stops[leg] == stops[leg + 1] else (np.inf, -1)
     side, size, other_size, lead = 0, 1, 1, 0
-    while size > 0 and other_size > 0 and keys[0, 0] + keys[1, 0] < best:
-        node, rival = items[side, 0], items[1 - side, 0]
+    while size > 0 and other_size > 0 and heaps[0].keys[0] + heaps[1].keys[0] < best:
+        node, rival = heaps[side].items[0], heaps[1 - side].items[0]
         if lead + start[node + 1] - start[node] > start[rival + 1] - start[rival]:
             side, size, other_size, lead, node = 1 - side, other_size, size, -lead, rival
-        reached = keys[side, 0]
-        size = heap_pop(keys[side], items[side], size)
+        reached = heaps[side].keys[0]
+        size = heap_pop(heaps[side], size)
         if reached > distance[side, node]:
             continue
         lead += start[node + 1] - start[node]
@@ -164,7 +162,7 @@ def _meet(
             if seen_in[side, other] != leg or further < distance[side, other]:
                 seen_in[side, other], distance[side, other] = leg, further
                 parent[side, other], parent_edge[side, other] = node, edge[entry]
-                size = heap_push(keys[side], items[side], size, further, other)
+                size = heap_push(heaps[side], size, further, other)
                 if seen_in[1 - side, other] == leg and further + distance[1 - side, other] < best:
                     best, middle = further + distance[1 - side, other], other
     return int(middle)

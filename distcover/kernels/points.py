@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from distcover.arrays import Floats, Ints, distinct, first_places, ints, pair_keys
+from distcover.basics.arrays import Floats, Ints, distinct, first_places, ints, pair_keys
+from distcover.basics.metrics import Metric
 from distcover.kernels.forests import components, spanning_forest
-from distcover.metrics import Metric
 
 _FIRST_NEIGHBOURS = 12
 

@@ -1,17 +1,34 @@
-"""Helpers for use inside kernels: a heap, union-find and random numbers."""
+"""Helpers for use inside kernels: a heap, union-find, random numbers and records."""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from distcover.arrays import Floats, Ints
+from distcover.basics.arrays import Floats, Ints
 from distcover.kernels.jit import inline
 
+RecordArray = NDArray[Any]
+#: Narrow rows keep a node's links in one cache line.
+NarrowInts = NDArray[np.int32]
 RandomState = NDArray[np.uint64]
 
 
+class Heap(NamedTuple):
+    """Room for a binary min-heap, whose size its user keeps. The least entry stands at place 0."""
+
+    keys: Floats
+    items: Ints
+
+
+def new_heap(room: int) -> Heap:
+    return Heap(np.empty(room), np.empty(room, dtype=np.int64))
+
+
 @inline
-def heap_push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
-    """Add to a binary min-heap that has room, and return its new size."""
+def heap_push(heap: Heap, size: int, key: float, item: int) -> int:
+    """Add to a heap that has room, and return its new size."""
+    keys, items = heap
     place = size
     while place > 0:
         parent = (place - 1) >> 1
@@ -24,8 +41,9 @@ def heap_push(keys: Floats, items: Ints, size: int, key: float, item: int) -> in
 
 
 @inline
-def heap_pop(keys: Floats, items: Ints, size: int) -> int:
-    """Drop the least entry, which stands at place 0, and return the new size."""
+def heap_pop(heap: Heap, size: int) -> int:
+    """Drop the least entry, and return the new size."""
+    keys, items = heap
     size -= 1
     key, item = keys[size], items[size]
     place, child = 0, 1
@@ -68,3 +86,9 @@ def uniform(state: RandomState) -> float:
 def below(state: RandomState, limit: int) -> int:
     """A whole number from 0 to limit - 1."""
     return int(uniform(state) * limit)
+
+
+def record_type(whole: str, real: str = "") -> np.dtype[Any]:
+    """RecordArray with these fields, which read as attributes with or without compilation."""
+    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
+    return np.dtype((np.record, np.dtype(fields, align=True)))

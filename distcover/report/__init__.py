@@ -1,4 +1,8 @@
-"""Pictures of covers, and the report on a result set."""
+"""Pictures of covers, and the report on a result set.
+
+`plot` draws one cover. `study` groups runs, `summaries` and `charts` show them, and `contents`
+and `page` make the HTML.
+"""
 
 from os import PathLike
 from pathlib import Path
@@ -22,6 +26,14 @@ def write_report(
     Without `out`, the page is `report.html` in the result set's folder, or in the current folder
     if the set is in an object store. The folder `tables` also gets each table as CSV, Markdown
     and LaTeX, and the folder `figures` each chart and cover as PDF.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> runs = [{"problem": "minmax-tree", "k": [1, 2], "algorithms": ["even"]}]
+    >>> job = {"instances": ["instances/example.csv"], "runs": runs}
+    >>> dc.write_report(dc.sweep(job, out="example", workers=0)).name
+    'report.html'
     """
     from distcover.report.files import write_files
 

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patheffects import withStroke
 
-from distcover.arrays import Floats, Ints, floats
-from distcover.metrics import EARTH_RADIUS_METRES
-from distcover.report.layout import Layout, Points
+from distcover.basics.arrays import Floats, Ints, floats
+from distcover.basics.metrics import EARTH_RADIUS_METRES
+from distcover.report.positions import Points, Positions
 from distcover.report.style import MUTED, amount, literal, shown
 
 #: A layer of more shapes than this is an image inside an SVG or a PDF, which so stays small.
@@ -17,10 +17,10 @@ _MOST_VECTORS = 15_000
 _SEGMENTS_PER_PATH = 500
 
 
-def frame(layout: Layout) -> tuple[complex, complex]:
+def frame(positions: Positions) -> tuple[complex, complex]:
     """The lower left corner and the size of a box around the nodes."""
-    x, y = layout.points.real, layout.points.imag
-    longest = max(np.ptp(x), np.ptp(y)) or max(1.0, 1e-6 * abs(layout.points[0]))
+    x, y = positions.points.real, positions.points.imag
+    longest = max(np.ptp(x), np.ptp(y)) or max(1.0, 1e-6 * abs(positions.points[0]))
     margin = longest * (0.14 if len(x) <= 60 else 0.07)
     size = complex(max(np.ptp(x), longest / 5) + margin, max(np.ptp(y), longest / 5) + margin)
     return complex(x.min() + x.max(), y.min() + y.max()) / 2 - size / 2, size
@@ -29,9 +29,9 @@ def frame(layout: Layout) -> tuple[complex, complex]:
 class Canvas:
     """The axes keep the graph's own coordinates, so that a caller can draw more on them."""
 
-    def __init__(self, ax: Axes, layout: Layout) -> None:
-        self.ax, self.layout = ax, layout
-        self._corner, size = frame(layout)
+    def __init__(self, ax: Axes, positions: Positions) -> None:
+        self.ax, self.positions = ax, positions
+        self._corner, size = frame(positions)
         room = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
         self._scale = 72 / ax.figure.dpi * min(room.width / size.real, room.height / size.imag)
         #: The width of the axes, which a tall map does not fill.
@@ -39,9 +39,9 @@ class Canvas:
         self.size = size * self._scale
         self.area = self.size.real * self.size.imag
         #: Each node's place, in points from the lower left corner.
-        self.nodes: Points = (layout.points - self._corner) * self._scale
+        self.nodes: Points = (positions.points - self._corner) * self._scale
         (left, bottom), (right, top) = self._data(np.array([0, self.size]))
-        ax.set(xlim=(left, right), ylim=(bottom, top), aspect=1 / layout.squeeze)
+        ax.set(xlim=(left, right), ylim=(bottom, top), aspect=1 / positions.squeeze)
         ax.set_axis_off()
 
     def lines(self, starts: Points, ends: Points, colour: Any, width: Any, layer: float) -> None:
@@ -102,7 +102,7 @@ class Canvas:
 
     def _data(self, places: Points) -> Floats:
         points = places / self._scale + self._corner
-        return floats(np.stack((points.real / self.layout.squeeze, points.imag), axis=-1))
+        return floats(np.stack((points.real / self.positions.squeeze, points.imag), axis=-1))
 
 
 def one_per_cell(places: Points, groups: Ints, cell: float) -> Ints:

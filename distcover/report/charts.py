@@ -10,18 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from distcover.arrays import Floats, Ints, floats
+from distcover.basics.arrays import Floats, Ints, floats
+from distcover.report import style
 from distcover.report.study import Comparison
-from distcover.report.style import (
-    INK,
-    MUTED,
-    PALETTE,
-    amount,
-    blank_figure,
-    literal,
-    make_literal,
-    shown,
-)
+from distcover.report.style import amount, literal, shown
 
 #: Shorter times are noise, and count as this.
 LEAST_SECONDS = 0.001
@@ -126,11 +118,13 @@ def strips(
     for row, (sample, number) in enumerate(zip(samples, colours, strict=True)):
         dots = _thinned(np.sort(sample[np.isfinite(sample)]), _MOST_DOTS)
         bars = _thinned(np.unique(limits[row]), 12) if limits else floats([])
-        colour = PALETTE[number % len(PALETTE)]
+        colour = style.PALETTE[number % len(style.PALETTE)]
         # Equal values would hide each other, so the dots are fanned out a little.
         fan = 0.44 * ((0.5 + 0.618 * np.arange(len(dots))) % 1 - 0.5)
         ax.plot(dots, row + fan, "o", color=colour, alpha=0.6, markersize=4.2, markeredgewidth=0)
-        ax.plot(bars, np.full(len(bars), row), "|", color=INK, markersize=10, markeredgewidth=1.6)
+        ax.plot(
+            bars, np.full(len(bars), row), "|", color=style.INK, markersize=10, markeredgewidth=1.6
+        )
         end = np.append(dots, bars).max(initial=end)
     _logarithmic(ax, "x", end**-0.02, end**1.03)
     ax.set_yticks(range(len(labels)), labels, **literal(_TEXT))
@@ -160,7 +154,7 @@ def _line_chart(
         handlelength=2.6,
         handletextpad=0.3,
     )
-    make_literal(legend, _TEXT)
+    style.make_literal(legend, _TEXT)
     return figure, ax
 
 
@@ -168,13 +162,13 @@ def _chart(
     width: float, height: float, left: float, x: str, y: str, below: float = 0.0
 ) -> tuple[Figure, Axes]:
     wide, tall = left + width + 0.2, below + 0.5 + height + 0.1
-    figure = blank_figure(wide, tall)
+    figure = style.blank_figure(wide, tall)
     ax = figure.add_axes((left / wide, (below + 0.5) / tall, width / wide, height / tall))
     ax.set_xlabel(x, **literal(9))
     ax.set_ylabel(y, **literal(9))
-    ax.tick_params(labelsize=_TEXT, labelcolor=INK, color=MUTED, length=3)
+    ax.tick_params(labelsize=_TEXT, labelcolor=style.INK, color=style.MUTED, length=3)
     ax.spines[["top", "right"]].set_visible(False)
-    ax.spines[["left", "bottom"]].set_color(MUTED)
+    ax.spines[["left", "bottom"]].set_color(style.MUTED)
     ax.grid(color="#e8eaee", linewidth=0.6)
     ax.set_axisbelow(True)
     return figure, ax
@@ -184,7 +178,7 @@ def _look(comparison: Comparison, place: int, dashed: bool = True) -> dict[str, 
     """Dashes keep lines that coincide apart, in print too."""
     method = int(comparison.methods[place])
     return {
-        "color": PALETTE[method % len(PALETTE)],
+        "color": style.PALETTE[method % len(style.PALETTE)],
         "marker": _MARKERS[method % len(_MARKERS)],
         "linestyle": _DASHES[method % len(_DASHES)] if dashed else "-",
         "markersize": 4.5,

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from distcover.arrays import Floats, Ints, floats, ints
+from distcover.basics.arrays import Floats, Ints, floats, ints
 from distcover.errors import InputError, counted
 from distcover.problems import PROBLEMS
 from distcover.report import charts, summaries
@@ -37,7 +37,7 @@ def sections(results: Results) -> Iterator[Block]:
         stem = re.sub(r"[^\w-]", "_", study.problem)
         yield Text("section", study.problem)
         if study.problem in PROBLEMS:
-            yield Text("paragraph", PROBLEMS[study.problem].__doc__ or "")
+            yield Text("paragraph", PROBLEMS[study.problem].finds())
         yield from _comparisons(study, stem, trace)
         yield from _spread_over_roots(study, stem, roots)
         if len(best := summaries.best_runs(study)):

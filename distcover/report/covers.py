@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from distcover.arrays import Ints
-from distcover.claims import verify
+from distcover.basics.arrays import Ints
+from distcover.check.solution_files import verify
 from distcover.errors import DistcoverError
 from distcover.report.page import Block, Chart, Text
 from distcover.report.plot import draw_result

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.colors import to_hex, to_rgba
 from matplotlib.lines import Line2D
 
-from distcover.arrays import Ints, distinct, ints, marked
+from distcover.basics.arrays import Ints, distinct, ints, marked
 from distcover.problems import EdgeCover, MinMaxCover
 from distcover.report.canvas import Canvas, one_per_cell
-from distcover.report.layout import Points
+from distcover.report.positions import Points
 from distcover.report.strands import Strands, part_colours
 from distcover.report.style import GREY, INK, MUTED
 from distcover.result import Result
@@ -30,7 +30,7 @@ class Drawing:
         self.canvas, self.result = canvas, result
         self.problem, self.graph = result.source, result.source.graph
         self.keys: list[Line2D] = []
-        self.notes = [canvas.layout.note] if canvas.layout.note else []
+        self.notes = [canvas.positions.note] if canvas.positions.note else []
         self.strands = strands = Strands.of(result.parts, self.graph.n)
         self.starts = ints([part.piece.start for part in result.parts])
         parts = np.concatenate((np.arange(len(self.starts)), strands.part, strands.part))

@@ -11,23 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from distcover.arrays import ints
+from distcover.basics.arrays import ints
 from distcover.errors import InputError, counted
 from distcover.formats.saving import checked_extension, replacing
+from distcover.report import style
 from distcover.report.canvas import Canvas, frame
 from distcover.report.drawing import Drawing
-from distcover.report.layout import Layout, place_nodes
-from distcover.report.style import (
-    MUTED,
-    PALETTE,
-    amount,
-    blank_figure,
-    literal,
-    make_literal,
-    percentage,
-    rendered,
-    shown,
-)
+from distcover.report.positions import Positions, place_nodes
+from distcover.report.style import amount, shown
 from distcover.result import Part, Result
 
 _EXTENSIONS = (".png", ".svg", ".pdf")
@@ -55,18 +46,18 @@ def plot_result(
     if path is not None:
         kind = checked_extension(Path(path), _EXTENSIONS).removeprefix(".")
         with replacing(Path(path)) as file:
-            file.write(rendered(figure, kind))
+            file.write(style.rendered(figure, kind))
     return figure
 
 
 def draw_result(result: Result, ax: Axes | None = None, width: float = 7.0) -> Figure:
     """`width` is that of a new figure's map, in inches."""
     used = np.concatenate([ints([]), *(part.piece.edges for part in result.parts)])
-    layout = place_nodes(result.source.graph, used)
-    axes = ax or _new_axes(layout, width)
-    canvas = Canvas(axes, layout)
+    positions = place_nodes(result.source.graph, used)
+    axes = ax or _new_axes(positions, width)
+    canvas = Canvas(axes, positions)
     drawing = Drawing(canvas, result)
-    if layout.geographic:
+    if positions.geographic:
         canvas.scale_bar()
     room = canvas.room
     above, below = _title(axes, result, drawing.notes, room), _legend(axes, drawing, room)
@@ -77,10 +68,10 @@ def draw_result(result: Result, ax: Axes | None = None, width: float = 7.0) -> F
     return figure
 
 
-def _new_axes(layout: Layout, width: float) -> Axes:
-    size = frame(layout)[1]
+def _new_axes(positions: Positions, width: float) -> Axes:
+    size = frame(positions)[1]
     height = width * min(0.9, size.imag / size.real)
-    return blank_figure(width, height).add_axes((0, 0, 1, 1))
+    return style.blank_figure(width, height).add_axes((0, 0, 1, 1))
 
 
 def _make_room(figure: Figure, ax: Axes, lines_above: int, lines_below: int) -> None:
@@ -98,16 +89,22 @@ def _title(ax: Axes, result: Result, notes: list[str], room: float) -> int:
     if result.parts:
         facts.append(counted(len(result.parts), result.source.shape))
     elif result.message:
-        facts.append(shown(result.message, 200))
-    if len(result.parts) > len(PALETTE):
+        facts.append(style.shown(result.message, 200))
+    if len(result.parts) > len(style.PALETTE):
         facts.append("colours repeat")
     details = _folded([*facts, *notes], " · ", room / 4.6)
     name = f"{result.problem} by {shown(result.algorithm, 30)}:"
     heading = _folded([name, _outcome(result)], " ", room / (0.56 * size))
-    ax.set_title("\n".join(heading), pad=7 + 10 * len(details), **literal(size))
+    ax.set_title("\n".join(heading), pad=7 + 10 * len(details), **style.literal(size))
     place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
     ax.annotate(
-        "\n".join(details), (0.5, 1), (0, 2), ha="center", va="bottom", **place, **literal(8, MUTED)
+        "\n".join(details),
+        (0.5, 1),
+        (0, 2),
+        ha="center",
+        va="bottom",
+        **place,
+        **style.literal(8, style.MUTED),
     )
     return len(heading) + len(details)
 
@@ -126,7 +123,7 @@ def _folded(phrases: list[str], separator: str, characters: float) -> list[str]:
 def _outcome(result: Result) -> str:
     if result.objective is None:
         return f"no cover ({result.status})"
-    gap = "0% (optimal)" if result.status == "optimal" else percentage(result.gap or 0.0)
+    gap = "0% (optimal)" if result.status == "optimal" else style.percentage(result.gap or 0.0)
     return f"objective {amount(result.objective)}, gap {gap}"
 
 
@@ -152,13 +149,13 @@ def _legend(ax: Axes, drawing: Drawing, room: float) -> int:
         columnspacing=1.4,
         borderaxespad=0.2,
     )
-    make_literal(legend, _LEGEND_SIZE)
+    style.make_literal(legend, _LEGEND_SIZE)
     return rows
 
 
 def _describe(part: Part, number: int) -> str:
     problem = part.problem
-    weights = amount(part.weights[0])
+    weights = style.amount(part.weights[0])
     if problem.many_weights:
         named = zip(problem.graph.weight_names[:3], part.weights, strict=False)
         weights = ", ".join(f"{shown(name, 12)} {amount(value, 4)}" for name, value in named)

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from distcover.arrays import Flags, Floats, Ints, floats, ints, pair_keys
-from distcover.report.layout import Points
+from distcover.basics.arrays import Flags, Floats, Ints, floats, ints, pair_keys
+from distcover.report.positions import Points
 from distcover.report.style import PALETTE
 from distcover.result import Part
 

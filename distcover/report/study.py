@@ -11,19 +11,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from distcover.arrays import Flags, Floats, Ints, floats, ints
-from distcover.precision import OPTIMAL_GAP
+from distcover.basics.arrays import Flags, Floats, Ints, floats, ints
+from distcover.basics.precision import OPTIMAL_GAP
+from distcover.parameters import PARAMETERS
 from distcover.problems import PROBLEMS
 from distcover.report.style import amount
 
-PARAMETERS = (
-    *("k", "bound", "bounds", "root", "roots", "terminals", "required"),
-    *("weight_names", "sparsify", "largest_component", "undirected", "round"),
-)
+CASE_COLUMNS = (*PARAMETERS, "weight_names", "sparsify", "largest_component", "undirected", "round")
 COLUMNS = (
     *("run_id", "case_id", "instance", "n", "m", "problem", "algorithm", "options", "time_limit"),
     *("seed", "status", "objective", "lower_bound", "guarantee", "reference", "seconds"),
-    *("message", *PARAMETERS),
+    *("message", *CASE_COLUMNS),
 )
 
 

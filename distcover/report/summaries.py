@@ -8,8 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from distcover.arrays import Floats, Ints
-from distcover.report.study import PARAMETERS, Comparison, Study, gaps, ratios
+from distcover.basics.arrays import Floats, Ints
+from distcover.parameters import PARAMETERS
+from distcover.report.study import CASE_COLUMNS, Comparison, Study, gaps, ratios
 from distcover.report.style import amount, percentage
 from distcover.report.table import Column, Table
 
@@ -138,7 +139,7 @@ def _joined(lists: Any) -> Any:
 def parameter_texts(study: Study, runs: Ints) -> list[str]:
     """What tells each run's case apart from others on its instance."""
     columns = []
-    for key in PARAMETERS:
+    for key in CASE_COLUMNS:
         column = study.runs[key]
         if column.null_count == len(column):
             continue
@@ -158,7 +159,7 @@ def _varies_on_an_instance(study: Study, texts: pa.Array) -> bool:
 
 
 def _parameter(key: str, text: str) -> str:
-    if key in ("terminals", "required") and not text.startswith("["):
+    if key in PARAMETERS and PARAMETERS[key].file and not text.startswith("["):
         # A file's folder says nothing about the case.
         text = re.sub(r"^(@?).*[/\\]", r"\1", text)
     return f"{key.replace('weight_names', 'weight')}={text}"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from distcover.exports import spreadsheet_csv
+from distcover.formats.exports import spreadsheet_csv
 from distcover.report.style import shown
 
 

@@ -2,7 +2,6 @@
 
 import fcntl
 import json
-import logging
 import os
 import socket
 import time
@@ -12,14 +11,12 @@ from uuid import uuid4
 
 import psutil
 
-from distcover.errors import InputError
+from distcover.errors import InputError, log
 from distcover.results.folder import PRIVATE, Folder
 
 LOCK = f"{PRIVATE}/lock"
 RENEW_SECONDS = 3.0
 LEASE_SECONDS = 20.0
-
-log = logging.getLogger("distcover")
 
 
 class FileLock:

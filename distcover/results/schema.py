@@ -4,6 +4,8 @@ from typing import Any
 
 import pyarrow as pa
 
+from distcover.parameters import PARAMETERS
+
 FORMAT_VERSION = 1
 
 #: One run's rows, by table.
@@ -14,6 +16,14 @@ FAILED = ("timeout", "error")
 
 _TEXT, _WHOLE, _REAL, _FLAG = pa.string(), pa.int64(), pa.float64(), pa.bool_()
 _NAMES = pa.list_(_TEXT)
+_COLUMNS = {
+    "whole": _WHOLE,
+    "real": _REAL,
+    "reals": pa.list_(_REAL),
+    "name": _TEXT,
+    "names": _NAMES,
+    "text": _TEXT,
+}
 
 RUNS = pa.schema(
     {
@@ -26,13 +36,7 @@ RUNS = pa.schema(
         "problem": _TEXT,
         "algorithm": _TEXT,
         "seed": _WHOLE,
-        "k": _WHOLE,
-        "bound": _REAL,
-        "bounds": pa.list_(_REAL),
-        "root": _TEXT,
-        "roots": _NAMES,
-        "terminals": _TEXT,
-        "required": _TEXT,
+        **{key: _COLUMNS[parameter.column] for key, parameter in PARAMETERS.items()},
         "options": _TEXT,
         "time_limit": _REAL,
         "status": _TEXT,

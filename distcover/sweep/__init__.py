@@ -1,4 +1,8 @@
-"""Sweeps: job files, plans, scheduling on Ray and submission. Nothing else imports Ray."""
+"""Sweeps: job files, plans, scheduling on Ray and submission. Nothing else imports Ray.
+
+A `job` becomes a `plan` of runs; a `session` has the `scheduler` send those that are not stored
+to a `worker`, and stores their `records`.
+"""
 
 from collections.abc import Mapping
 from os import PathLike
@@ -25,6 +29,14 @@ def sweep(
     Ray with `workers` cores (by default all; 0 stays in this process), to the cluster at
     `address`, or to the Ray that this process has initialised. A failed run is a row, not an
     exception. `dry_run` prints the plan and writes nothing.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> runs = [{"problem": "minmax-tree", "k": [1, 2], "algorithms": ["even"]}]
+    >>> job = {"instances": ["instances/example.csv"], "runs": runs}
+    >>> dc.sweep(job, out="example", workers=0).best()["k"].to_pylist()
+    [1, 2]
     """
     from distcover.sweep.job import load_job
     from distcover.sweep.session import Session

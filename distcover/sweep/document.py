@@ -9,8 +9,8 @@ from typing import Any
 
 import yaml
 
+from distcover.basics.units import NUMBER, quantity
 from distcover.errors import InputError, quote, suggest
-from distcover.quantities import NUMBER, quantity
 
 MAX_DEPTH = 20
 #: Counted with every alias written out.

@@ -15,26 +15,18 @@ from typing import Any
 import ray
 from ray.exceptions import RayError
 
-from distcover import clock
-from distcover.clock import Deadline
+from distcover.basics import clock
+from distcover.basics.clock import Deadline
 from distcover.context import Item, Value
 from distcover.errors import DistcoverError
-from distcover.plugins import Snapshot, active_snapshot
 from distcover.problems import Problem
+from distcover.solvers.plugins import Snapshot, active_snapshot
+from distcover.sweep import transport
 from distcover.sweep.connection import connected
-from distcover.sweep.guard import MAX_ATTEMPTS, Limits, WorkerDiedError
-from distcover.sweep.notes import autopsy, describe_loss, guard_for
+from distcover.sweep.guard import MAX_ATTEMPTS, HardLimits, WorkerDiedError
 from distcover.sweep.records import SUBPROBLEM_NOTE, describe_exception
-from distcover.sweep.transport import (
-    Parcel,
-    SharedGraph,
-    SharedProblem,
-    common,
-    new_key,
-    pack,
-    unpack,
-    warm_up,
-)
+from distcover.sweep.task_status import autopsy, describe_loss, guard_for
+from distcover.sweep.transport import Parcel, SharedProblem, pack, unpack
 
 #: A batch aims at this length, against a task's cost of a few milliseconds.
 _BATCH_SECONDS = 0.2
@@ -52,13 +44,15 @@ def ray_executor(
 ) -> Iterator["RayExecutor"]:
     """An executor for one run in this process, on a local Ray or on a cluster."""
     with connected(workers, address) as cluster:
-        shared = SharedProblem.of(problem, SharedGraph.of(problem.graph))
+        shared = SharedProblem.of(problem, transport.SharedGraph.of(problem.graph))
         earlier = active_snapshot()
 
         def plugin() -> Snapshot | None:
             return None if active_snapshot() is earlier else active_snapshot()
 
-        yield RayExecutor(problem, shared, plugin, cluster.cores, cluster.limit, Limits(Deadline()))
+        yield RayExecutor(
+            problem, shared, plugin, cluster.cores, cluster.limit, HardLimits(Deadline())
+        )
 
 
 class RayExecutor:
@@ -71,7 +65,7 @@ class RayExecutor:
         plugin: Callable[[], Snapshot | None],
         workers: int,
         most_workers: int | None,
-        limits: Limits,
+        limits: HardLimits,
     ) -> None:
         self.workers = workers
         self.problem, self.shared, self.limits = problem, shared, limits
@@ -131,7 +125,7 @@ class _Spread:
 
     def __init__(self, executor: RayExecutor, function: Any, items: list[Any]) -> None:
         self._executor, self._items = executor, items
-        self._known = common(executor.problem)
+        self._known = transport.common(executor.problem)
         self._function = Parcel.of(pack((function, executor.limits), self._known))
         self._packed = clock.now()
         self._waiting = deque([(range(len(items)), 1)])
@@ -163,7 +157,7 @@ class _Spread:
             size = max(1, min(self._size, len(span) // (2 * executor.width)))
             if span[size:]:
                 self._waiting.appendleft((span[size:], attempt))
-            batch = _Batch(span[:size], attempt, new_key(), clock.now(), time.monotonic())
+            batch = _Batch(span[:size], attempt, transport.new_key(), clock.now(), time.monotonic())
             items = pack(self._items[batch.span.start : batch.span.stop], self._known)
             age = batch.sent - self._packed
             arguments = executor.shared, executor.plugin(), self._function, age, items
@@ -216,10 +210,10 @@ def _batch(
     failure: BaseException | None = None
     with guard_for(token) as guard:
         guard.begin("subproblem")
-        known, began = common(shared.open()), clock.now()
+        known, began = transport.common(shared.open()), clock.now()
         try:
             with clock.paused():
-                warm_up()
+                transport.warm_up()
                 if plugin:
                     plugin.load()
                 function, limits = unpack(parcel.open(), known, age)

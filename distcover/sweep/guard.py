@@ -17,8 +17,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from distcover import clock
-from distcover.clock import Deadline
+from distcover.basics import clock
+from distcover.basics.clock import Deadline
 from distcover.errors import DistcoverError
 
 #: How often work is tried when its worker or node is lost for no cause of its own.
@@ -40,7 +40,7 @@ class WorkerDiedError(DistcoverError):
 
 
 @dataclass(frozen=True)
-class Limits:
+class HardLimits:
     #: When the worker is killed.
     kill: Deadline
     #: The bytes that the work may allocate.
@@ -62,7 +62,7 @@ class Guard:
 
     def __init__(self, note: Path) -> None:
         self._note = note
-        self._limits = Limits(Deadline())
+        self._limits = HardLimits(Deadline())
         self._room = 0
         self._ceiling: int | None = None
         self._usual = resource.getrlimit(resource.RLIMIT_DATA)
@@ -82,7 +82,7 @@ class Guard:
         os.write(self._file, f"\n> {label}\n".encode())
 
     @contextmanager
-    def watching(self, limits: Limits) -> Iterator[None]:
+    def watching(self, limits: HardLimits) -> Iterator[None]:
         self._limits, self._room = limits, limits.memory or 0
         clock.pause_listeners.append(self._on_pause)
         try:

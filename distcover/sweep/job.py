@@ -1,6 +1,5 @@
 """A job file, checked and resolved: absolute paths, typed values and no defaults left open."""
 
-import logging
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -9,16 +8,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
-from distcover.algorithms import find_algorithm
-from distcover.errors import InputError, quote, suggest
+from distcover.errors import InputError, log, placed, quote, suggest
 from distcover.formats import READ_OPTIONS
 from distcover.formats.text import read_bytes, to_utf8
-from distcover.options import checked_options
-from distcover.plugins import is_plugin, take_snapshot
-from distcover.problems import PARAMETERS, PROBLEMS, MinMaxCover, problem_class
+from distcover.parameters import PARAMETERS
+from distcover.problems import PROBLEMS, problem_class
+from distcover.solvers.options import checked_options
+from distcover.solvers.plugins import is_plugin, take_snapshot
+from distcover.solvers.registry import find_algorithm
 from distcover.sweep import values
 from distcover.sweep.document import Node, from_python, parse
-from distcover.sweep.options import options_by_algorithm
+from distcover.sweep.option_grid import options_by_algorithm
 from distcover.sweep.values import MAX_RUNS, Grid, grid_size, located
 
 GRACE_SECONDS = 5.0
@@ -37,8 +37,6 @@ _RUN_KEYS = (
 )
 _INSTANCE_KEYS = ("name", "reference", *PARAMETERS, *READ_OPTIONS)
 _EXAMPLE = "A job needs `instances: [town.csv]` and `runs: [{problem: tree-cover}]`."
-
-log = logging.getLogger("distcover")
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,13 +126,11 @@ def load_job(job: str | PathLike[str] | Mapping[str, Any]) -> Job:
     guessed = (
         f"{job} is not UTF-8, so it is read as Windows-1252; if that is wrong, save it as UTF-8"
     )
-    try:
+    with placed(job):
         text = to_utf8(read_bytes(Path(job)), note=lambda _: log.warning(guessed)).decode()
         if len(text) > MAX_JOB_BYTES:
             raise InputError("it is over 20 MB", "Is it a job file? Use patterns such as *.csv.")
         return _job(parse(text), Path(job).absolute())
-    except InputError as error:
-        raise error.within(job) from None
 
 
 def _job(document: Node, file: Path | None) -> Job:
@@ -204,9 +200,7 @@ def _entry(node: Node, job: dict[str, Node], base: Path) -> Entry:
 
 
 def _check_parameters(node: Node, entry: Entry, instance: Instance) -> None:
-    problem, grid = PROBLEMS[entry.problem], entry.parameters_for(instance)
-    needed = ["k", "roots"] if issubclass(problem, MinMaxCover) else []
-    needed += [key for key in problem.parameter_names if key in ("bound", "bounds")]
+    needed, grid = PROBLEMS[entry.problem].needs, entry.parameters_for(instance)
     if needed and all(None in grid.get(key, [None]) for key in needed):
         cause = f"{entry.problem} needs {' or '.join(needed)} for {quote(instance.name)}"
         raise node.error(cause, f"Add `{needed[0]}:` to this run or to the instance.")

@@ -8,13 +8,15 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from distcover.conversion.read_options import OPTIONS
 from distcover.errors import InputError
 from distcover.formats.parameters import build_problem, parse_parameters, referenced_files
 from distcover.graph import Graph
-from distcover.plugins import Snapshot, take_snapshot
+from distcover.parameters import PARAMETERS
 from distcover.problems import MinMaxCover, Problem
 from distcover.results.cases import Source, below, case_identity, digest, file_digest, with_files
-from distcover.solve import effective_time_limit
+from distcover.solvers.plugins import Snapshot, take_snapshot
+from distcover.solvers.run import effective_time_limit
 from distcover.sweep.job import Choice, Entry, Instance, Job
 from distcover.sweep.records import Method, as_text
 from distcover.sweep.values import combinations
@@ -41,12 +43,9 @@ class Case:
             "instance": as_text(self.instance.name),
             "instance_hash": self.instance_hash,
             "problem": self.problem,
-            **given,
-            **{key: _as_column(given.get(key)) for key in ("terminals", "required")},
+            **{key: _as_column(key, value) for key, value in given.items()},
             "reference": references.get(self.problem, references.get("")),
-            "undirected": False,
-            "round": True,
-            "largest_component": False,
+            **{key: option.default for key, option in OPTIONS.items()},
             **read,
             "description": json.dumps({**vars(self.source), "parameters": self.parameters}),
         }
@@ -208,8 +207,7 @@ def _without_none(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
-def _as_column(value: Any) -> str | None:
-    """A word or a file as it is, and a list as JSON."""
-    if value is None:
-        return None
+def _as_column(key: str, value: Any) -> Any:
+    if PARAMETERS[key].column != "text":
+        return value
     return as_text(value) if isinstance(value, str) else json.dumps(value)

@@ -9,14 +9,14 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from distcover import clock
+from distcover.basics import clock
 from distcover.context import Executor
 from distcover.errors import DistcoverError, InvalidCoverError, UnsupportedError
-from distcover.plugins import Snapshot
 from distcover.problems import Problem
 from distcover.result import Result
 from distcover.results.schema import Rows
-from distcover.solve import run
+from distcover.solvers.plugins import Snapshot
+from distcover.solvers.run import run
 from distcover.sweep.guard import WorkerDiedError
 from distcover.version import __version__
 

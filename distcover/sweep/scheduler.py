@@ -19,9 +19,9 @@ from distcover.problems import Problem
 from distcover.results.schema import Rows
 from distcover.sweep.connection import Cluster
 from distcover.sweep.guard import MAX_ATTEMPTS
-from distcover.sweep.notes import autopsy, describe_loss, work_in_progress
 from distcover.sweep.plan import Run
 from distcover.sweep.records import describe_memory_limit, without_cover
+from distcover.sweep.task_status import autopsy, describe_loss, work_in_progress
 from distcover.sweep.transport import SharedGraph, SharedProblem, new_key
 from distcover.sweep.worker import LONGEST_BATCH_SECONDS, Order, Report, run_batch
 

@@ -1,6 +1,5 @@
 """One sweep from start to end: subtract the stored runs from the plan, do the rest, store them."""
 
-import logging
 import platform
 from collections import Counter
 from collections.abc import Iterator
@@ -13,15 +12,15 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from distcover.errors import counted
+from distcover.errors import counted, log
 from distcover.graph import Graph
-from distcover.options import check_workers
 from distcover.problems import Problem
 from distcover.results import Results
 from distcover.results.folder import Folder
 from distcover.results.reading import read_table
 from distcover.results.schema import FAILED, Rows
 from distcover.results.writer import Writer, check_folder
+from distcover.solvers.options import check_workers
 from distcover.sweep.job import Job
 from distcover.sweep.plan import Case, Plan, Run
 from distcover.sweep.records import describe_exception, perform, without_cover
@@ -29,8 +28,6 @@ from distcover.version import __version__
 
 _PACKAGES = ("highspy", "networkx", "numba", "numpy", "pyarrow", "pymatching", "ray", "scipy")
 _MOST_NOTES = 10
-
-log = logging.getLogger("distcover")
 
 
 @dataclass

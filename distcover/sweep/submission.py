@@ -16,7 +16,7 @@ from ray._private.ray_constants import WORKER_PROCESS_SETUP_HOOK_ENV_VAR
 from ray.exceptions import AuthenticationError
 from ray.job_submission import JobStatus, JobSubmissionClient
 
-from distcover.errors import DistcoverError, InputError, quote
+from distcover.errors import DistcoverError, InputError, log, quote
 from distcover.results.folder import is_uri, without_secrets
 from distcover.sweep.connection import ONE_THREAD, TOKEN_FIX, check_reachable, copy_package
 from distcover.sweep.job import Job
@@ -31,8 +31,6 @@ _ADDRESS_FIX = (
 )
 _HOOK = f"{announce_python.__module__}.{announce_python.__name__}"
 _ENTRYPOINT = f'exec "${{{PYTHON_VARIABLE}:-python}}" -P -m distcover sweep {ARCHIVE} --shipped'
-
-log = logging.getLogger("distcover")
 
 
 def destination(out: str | None, name: str) -> str:

@@ -16,7 +16,7 @@ from uuid import uuid4
 import ray
 from ray import cloudpickle
 
-from distcover.clock import Deadline
+from distcover.basics.clock import Deadline
 from distcover.graph import Graph
 from distcover.problems import Problem
 

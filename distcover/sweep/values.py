@@ -10,21 +10,19 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from distcover.basics.names import weight_list
+from distcover.basics.units import SECONDS, SECONDS_FIX
+from distcover.conversion.read_options import OPTIONS
 from distcover.errors import InputError, quote, suggest
 from distcover.formats import READ_OPTIONS, decimal_mark
 from distcover.formats.catalog import named_format
-from distcover.formats.parameters import parse_parameters, referenced_files
+from distcover.formats.parameters import referenced_files
 from distcover.formats.transforms import neighbour_count
-from distcover.names import weight_list
-from distcover.problems import PARAMETERS
-from distcover.quantities import SECONDS, SECONDS_FIX
+from distcover.parameters import PARAMETERS
 from distcover.sweep.document import Node
 
 MAX_RUNS = 2_000_000
 
-#: How deeply one value of these keys is nested. A list of such values is swept.
-_DEPTHS = {"roots": 1, "bounds": 1, "terminals": 1, "weight": 1, "required": 2}
-_FLAG_DEFAULTS = {"undirected": False, "round": True, "largest_component": False}
 _BYTES = {
     prefix + suffix: base**power
     for power, prefix in enumerate("kmgt", 1)
@@ -132,7 +130,11 @@ def _absolute(path: Path) -> str:
 def parameters(fields: Mapping[str, Node], base: Path) -> Grid:
     grid: Grid = {}
     for key, node in fields.items():
-        if key == "k" and any(".." in str(entry.value) for entry in node.entries):
+        if (
+            key in PARAMETERS
+            and PARAMETERS[key].column == "whole"
+            and any(".." in str(entry.value) for entry in node.entries)
+        ):
             values = [Node(str(number), node.line) for number in whole_numbers(node, key)]
             grid[key] = [_parameter(key, value, base) for value in values]
         elif key in PARAMETERS:
@@ -145,7 +147,7 @@ def _parameter(key: str, node: Node, base: Path) -> Any:
         return None
     with located(node):
         given = node.texts(key)
-        value = parse_parameters(PARAMETERS[key], {key: given})[key]
+        value = PARAMETERS[key].parse(given, key)
     if referenced_files({key: value}):
         return "@" + existing(node, value.removeprefix("@"), base)[0]
     # Written out, 50x1000000 would be long.
@@ -153,14 +155,18 @@ def _parameter(key: str, node: Node, base: Path) -> Any:
 
 
 def _swept(key: str, node: Node) -> list[Node]:
-    if key == "required" and not node.entries:
+    """The values of a key: a list of files is swept, and so is one nested deeper than a value."""
+    declared = PARAMETERS.get(key)
+    holds, depth = (declared.file, declared.depth) if declared else (None, int(key == "weight"))
+    if holds == "edges" and not node.entries:
         return [node]
     entries = alternatives(node, key)
-    if key == "required" and node.depth == 1:
-        return entries
-    if key == "terminals" and all(str(item.value).startswith("@") for item in entries):
-        return entries
-    return entries if node.depth > _DEPTHS.get(key, 0) else [node]
+    are_files = (
+        node.depth == 1
+        if holds == "edges"
+        else holds and all(str(item.value).startswith("@") for item in entries)
+    )
+    return entries if are_files or node.depth > depth else [node]
 
 
 def read_options(fields: Mapping[str, Node]) -> Grid:
@@ -175,8 +181,8 @@ def read_options(fields: Mapping[str, Node]) -> Grid:
 def _read_option(key: str, node: Node) -> Any:
     if node.is_null:
         return None
-    if key in _FLAG_DEFAULTS:
-        return None if node.flag(key) == _FLAG_DEFAULTS[key] else node.flag(key)
+    if not OPTIONS[key].metavar:
+        return None if node.flag(key) == OPTIONS[key].default else node.flag(key)
     with located(node):
         if key == "weight":
             entries = [entry.text(key) for entry in node.entries]

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import ray
 
-from distcover.clock import Deadline
+from distcover.basics.clock import Deadline
 from distcover.results.schema import FAILED, Rows
 from distcover.sweep.executor import RayExecutor
-from distcover.sweep.guard import Guard, Limits
-from distcover.sweep.notes import guard_for, this_node
+from distcover.sweep.guard import Guard, HardLimits
 from distcover.sweep.records import Method, perform
+from distcover.sweep.task_status import guard_for, this_node
 from distcover.sweep.transport import SharedProblem, warm_up
 
 #: A worker starts no further run of a batch after this long.
@@ -61,7 +61,7 @@ def _run_batch(
 def _carry_out(order: Order, guard: Guard, workers: int, most_workers: int | None) -> Rows:
     run_id, shared, method, seed = order
     guard.begin(run_id)
-    problem, limits = shared.open(), Limits(Deadline(method.kill_after), method.memory_limit)
+    problem, limits = shared.open(), HardLimits(Deadline(method.kill_after), method.memory_limit)
     plugin = partial(getattr, method, "plugin")
     executor = RayExecutor(problem, shared, plugin, workers, most_workers, limits)
     return perform(run_id, problem, method, seed, executor, guard.watching(limits))

@@ -7,7 +7,7 @@ import pyarrow.parquet
 import pytest
 
 import distcover as dc
-from distcover import exports
+from distcover.formats import exports
 from tests.formats.samples import refusal
 
 NAMES = ["=1+1", "007", "Köln", "-5"]

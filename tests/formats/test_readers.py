@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import distcover as dc
-from distcover import limits
+from distcover.basics import size_limits as limits
 from distcover.formats import companion_files
 from tests.formats.samples import SAMPLES, edges, refusal, save
 
@@ -125,7 +125,7 @@ def test_tsplib_weight_types(tmp_path, kind, point, rounded, real):
 
 
 @pytest.mark.parametrize(
-    ("layout", "numbers"),
+    ("storage", "numbers"),
     [
         ("FULL_MATRIX", "9999 1 2 3 1\n-1 4 5 2 4 0 6 3 5 6 0"),
         ("UPPER_ROW", "1 2 3 4 5 6"),
@@ -138,8 +138,8 @@ def test_tsplib_weight_types(tmp_path, kind, point, rounded, real):
         ("UPPER_DIAG_COL", "0 1 0 2 4 0 3 5 6 0"),
     ],
 )
-def test_tsplib_layouts(tmp_path, layout, numbers):
-    body = f"EDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{numbers}"
+def test_tsplib_layouts(tmp_path, storage, numbers):
+    body = f"EDGE_WEIGHT_FORMAT: {storage}\nEDGE_WEIGHT_SECTION\n{numbers}"
     assert tsplib(tmp_path, 4, "EXPLICIT", body) == [1, 2, 3, 4, 5, 6]
 
 

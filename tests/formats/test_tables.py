@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import distcover as dc
-from distcover.adapters import numbering
+from distcover.conversion import numbering
 from distcover.formats import delimited
 from tests.formats.samples import SAMPLES, edges, parquet, refusal, save, workbook
 
@@ -191,7 +191,7 @@ def test_arrow_and_the_line_reader_agree(tmp_path, monkeypatch, mark, prefix):
 
 
 def test_a_regular_file_goes_through_arrow_and_keeps_its_line_numbers(tmp_path, monkeypatch):
-    monkeypatch.setattr(delimited.Layout, "table_of_rows", None)
+    monkeypatch.setattr(delimited.TableHead, "table_of_rows", None)
     path = save(tmp_path, "g.csv", "Title\n\n" + SAMPLES["long.csv"] + "5,6,-1\n")
     assert "line 214" in refusal(dc.read, path)
 

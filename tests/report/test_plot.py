@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from scipy.spatial import KDTree, procrustes
 
 import distcover as dc
-from distcover.arrays import ints
-from distcover.report.layout import place_nodes
+from distcover.basics.arrays import ints
 from distcover.report.plot import check_plot_path
+from distcover.report.positions import place_nodes
 from distcover.report.strands import part_colours
 from distcover.report.style import PALETTE
 
@@ -40,8 +40,8 @@ def legend(figure):
     return [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
 
 
-def plane(layout):
-    return np.column_stack((layout.points.real, layout.points.imag))
+def plane(positions):
+    return np.column_stack((positions.points.real, positions.points.imag))
 
 
 @pytest.mark.parametrize(
@@ -199,8 +199,8 @@ def test_nodes_without_coordinates_go_among_their_neighbours_or_beside_the_map()
 @pytest.mark.parametrize("n", [200, 3000])
 def test_a_computed_layout_finds_hidden_geometry(n):
     graph = dc.generate("delaunay", n)
-    layout = place_nodes(replace(graph, coordinates=None), NO_EDGES)
-    assert procrustes(graph.coordinates, plane(layout))[2] < 0.03
+    positions = place_nodes(replace(graph, coordinates=None), NO_EDGES)
+    assert procrustes(graph.coordinates, plane(positions))[2] < 0.03
 
 
 def test_components_and_twins_do_not_overlap():

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 import distcover as dc
-from distcover.algorithms import ALGORITHMS
 from distcover.report import write_report
 from distcover.report.table import Column, Table, as_csv, as_latex, as_markdown
+from distcover.solvers.registry import ALGORITHMS
 from distcover.sweep.job import load_job
 from distcover.sweep.plan import Plan
 from tests.report.support import Page, result_set, run

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 import distcover as dc
-from distcover import clock
+from distcover.basics import clock
 
 
 def fine(problem, context):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import distcover as dc
-from distcover.plugins import load_plugin, take_snapshot
+from distcover.solvers.plugins import load_plugin, take_snapshot
 
 pytestmark = pytest.mark.usefixtures("folder")
 

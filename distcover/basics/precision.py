@@ -1,0 +1,63 @@
+"""The tolerances of the package, and the rounding that keeps a bound a proof."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from distcover.basics.arrays import Floats
+
+#: A part may exceed its bound by this fraction, so that 0.1 + 0.2 fits in 0.3.
+BOUND_SLACK = 1e-12
+#: Every lower bound gives up this fraction, which exceeds the error of any sum of a few million
+#: non-negative terms. Cancellation and solver tolerances are the algorithm's to allow for.
+SUM_ERROR = 1e-9
+#: A cover is optimal when its gap is at most this.
+OPTIMAL_GAP = 1e-7
+
+_UNIT_ERROR = 2e-15
+_MAX_DENOMINATOR = 10**7
+_MAX_MULTIPLE = 2.0**40
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A step of which every objective value is a whole multiple; `size` is 0 if none is known."""
+
+    size: float = 0.0
+    #: False when the weights are multiples only up to their last bits, as 0.3 is of 0.1.
+    exact: bool = False
+
+    def certify(self, bound: float) -> float:
+        """Allow for rounding error in a computed bound, then lift it to the next multiple."""
+        safe = max(0.0, bound) * (1 - SUM_ERROR)
+        if not self.size or not math.isfinite(safe):
+            return safe
+        lifted = math.ceil(safe / self.size) * self.size
+        return lifted if self.exact else lifted * (1 - 16 * _UNIT_ERROR)
+
+
+def common_unit(weights: Floats) -> Unit:
+    """The largest step that divides all the weights, whatever their scale."""
+    positive = weights[weights > 0]
+    if not len(positive):
+        return Unit(1.0, exact=True)
+    if positive.max() < 2.0**53 and (positive == np.rint(positive)).all():
+        return Unit(float(np.gcd.reduce(positive.astype(np.int64))), exact=True)
+    least, steps = float(positive.min()), 1
+    while steps <= _MAX_DENOMINATOR and float(positive.max()) / least * steps < _MAX_MULTIPLE:
+        multiples = positive / least * steps
+        off = np.flatnonzero(np.abs(multiples - np.rint(multiples)) > _UNIT_ERROR * multiples)
+        if not len(off):
+            return Unit(least / steps)
+        finer = Fraction(float(multiples[off[0]])).limit_denominator(_MAX_DENOMINATOR // steps)
+        if finer.denominator == 1:
+            break
+        steps *= finer.denominator
+    return Unit()
+
+
+def meets(objective: float, lower_bound: float) -> bool:
+    """Whether a certified bound proves the objective optimal."""
+    return lower_bound >= objective * (1 - OPTIMAL_GAP)

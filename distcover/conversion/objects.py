@@ -1,0 +1,212 @@
+"""Python objects as graphs: NetworkX graphs, matrices, points, tables and lists of edges."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from os import PathLike
+from typing import Any, get_args
+
+import numpy as np
+import pyarrow as pa
+
+from distcover.basics.arrays import Floats, floats, ints
+from distcover.basics.metrics import Kind, Metric
+from distcover.basics.names import WEIGHT, Weight, weight_list
+from distcover.basics.size_limits import MAX_MAGNITUDE, check_size
+from distcover.conversion.attributes import AttributeGraph, network_fields
+from distcover.conversion.columns import Column, Table
+from distcover.conversion.headers import axis_columns, end_columns
+from distcover.conversion.matrices import entry_fields, matrix_fields, point_fields
+from distcover.conversion.numbering import as_text
+from distcover.conversion.reading import Fields, Place, Reading
+from distcover.conversion.tables import table_fields
+from distcover.errors import InputError, quote, suggest
+
+Names = Iterable[Hashable] | None
+
+
+def object_fields(source: Any, weight: Weight) -> Fields:
+    """Tell what an object is by what it can do, so that its library need not be imported."""
+    if hasattr(source, "is_multigraph"):
+        return networkx_fields(source, weight)
+    if hasattr(source, "tocoo"):
+        return sparse_fields(source, None, weight)
+    if isinstance(source, np.ndarray):
+        return _array_fields(source, weight)
+    if hasattr(source, "columns") or hasattr(source, "__arrow_c_stream__"):
+        return frame_fields(source, weight)
+    if isinstance(source, Iterable) and not isinstance(source, str | bytes | Mapping):
+        return tuple_fields(source, weight) | {"directed": None}
+    fix = "Give a Graph, a NetworkX graph, a matrix, a table or a list of edges."
+    if isinstance(source, str | PathLike):
+        fix = "Read the file first, with distcover.read(path)."
+    raise InputError(f"cannot read a graph from a {type(source).__name__}", fix)
+
+
+def networkx_fields(graph: Any, weight: Weight) -> Fields:
+    if not hasattr(graph, "is_multigraph"):
+        raise InputError(f"a {type(graph).__name__} is not a NetworkX graph", "Give one.")
+    network = _network(list(graph), list(graph.edges(data=True)))
+    network.nodes = [attributes for _, attributes in graph.nodes(data=True)]
+    network.crs = graph.graph.get("crs")
+    reading = Reading(weight_list(weight))
+    fields = network_fields(network, reading, usual=WEIGHT)
+    return _noted(fields | {"directed": graph.is_directed()}, reading)
+
+
+def tuple_fields(edges: Iterable[Any], weight: Weight) -> Fields:
+    triples = [_triple(edge) for edge in (edges.tolist() if hasattr(edges, "tolist") else edges)]
+    names = list(dict.fromkeys(end for triple in triples for end in triple[:2]))
+    reading = Reading(weight_list(weight))
+    return _noted(network_fields(_network(names, triples), reading, usual=WEIGHT), reading)
+
+
+def _triple(edge: Any) -> tuple[Any, Any, Mapping[Any, Any]]:
+    items = tuple(edge) if isinstance(edge, Iterable) and not isinstance(edge, str) else ()
+    if len(items) not in (2, 3) or not all(isinstance(end, Hashable) for end in items[:2]):
+        fix = "Give (u, v), (u, v, weight) or (u, v, attributes); for a matrix, Graph.from_numpy."
+        raise InputError(f"{quote(edge)} is not an edge", fix)
+    extra = items[2] if len(items) == 3 else {}
+    return items[0], items[1], extra if isinstance(extra, Mapping) else {WEIGHT: extra}
+
+
+def _network(names: list[Hashable], triples: list[Any]) -> AttributeGraph:
+    return AttributeGraph(
+        node_place=lambda node: f"node {quote(names[node])}",
+        edge_place=lambda edge: f"edge ({quote(triples[edge][0])}, {quote(triples[edge][1])})",
+        ids=names,
+        ends=[triple[:2] for triple in triples],
+        edges=[triple[2] for triple in triples],
+    )
+
+
+def frame_fields(frame: Any, weight: Weight) -> Fields:
+    if hasattr(frame, "iloc"):
+        table = _pandas_table(frame)
+    else:
+        try:
+            table = arrow_table(pa.table(frame), lambda row: f"row {row}")
+        except (TypeError, ValueError, pa.ArrowException) as error:
+            cause = f"cannot read a table from a {type(frame).__name__} ({error})"
+            raise InputError(cause, "Give an Arrow table or a pandas DataFrame.") from None
+    reading = Reading(weight_list(weight))
+    return _noted(table_fields(table, reading), reading)
+
+
+def arrow_table(table: Any, place: Place) -> Table:
+    named = zip(table.column_names, table.columns, strict=True)
+    return Table([Column(name.strip(), _plain(cells), place) for name, cells in named], "header")
+
+
+def _plain(cells: Any) -> Any:
+    """One type for text, however it is stored."""
+    if pa.types.is_dictionary(cells.type):
+        cells = cells.cast(cells.type.value_type)
+    is_text = pa.types.is_large_string(cells.type) or pa.types.is_string_view(cells.type)
+    return as_text(cells) if is_text else cells
+
+
+def _pandas_table(frame: Any) -> Table:
+    def place(row: int) -> str:
+        return f"row {frame.index[row]}"
+
+    def column(name: object, values: Any) -> Column:
+        return Column(str(name).strip(), _plain(Column.of("", values, place).cells), place)
+
+    columns = [column(name, values) for name, values in frame.items()]
+    names = [column.name for column in columns]
+    unnamed = names == list(map(str, range(len(names))))
+    if not unnamed and len(frame) == len(columns) and set(frame.index) == set(frame.columns):
+        return Table([column("", frame.index), *columns], "header")
+    if not end_columns(names) and axis_columns(names):
+        # An `id` column comes first among the names for points, so it still wins.
+        columns.append(column("label", frame.index))
+    return Table(columns, None if unnamed else "header")
+
+
+def sparse_fields(matrix: Any, names: Names, weight: Weight = None) -> Fields:
+    if not hasattr(matrix, "tocoo"):
+        cause = f"a {type(matrix).__name__} is not a SciPy sparse matrix"
+        raise InputError(cause, "For a dense matrix, use Graph.from_numpy.")
+    n = _side(matrix.shape)
+    check_size(n, matrix.nnz)
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    values = _numbers(entries.data, "matrix")
+    fields = entry_fields(
+        ints(entries.row), ints(entries.col), values, Reading(weight_list(weight))
+    )
+    return fields | {"names": _names(names, n)}
+
+
+def dense_fields(matrix: Any, names: Names, zero_is_edge: bool, weight: Weight = None) -> Fields:
+    values = _numbers(matrix, "matrix")
+    n = _side(values.shape)
+    check_size(n, n * (n - 1) // 2)
+    reading = Reading(weight_list(weight))
+    np.fill_diagonal(values, np.inf)
+    for row, column in np.argwhere(np.isnan(values))[:1]:
+        raise InputError(f"entry ({row}, {column}) is NaN", "Write infinity for no edge.")
+    if not zero_is_edge and (values == 0).any():
+        reading.note("zeros are read as no edge; Graph.from_numpy(zero_is_edge=True) keeps them")
+        values[values == 0] = np.nan
+    values[values == np.inf] = np.nan
+    return _noted(matrix_fields(values, reading) | {"names": _names(names, n)}, reading)
+
+
+def array_point_fields(points: Any, names: Names, kind: Kind, weight: Weight = None) -> Fields:
+    if kind not in get_args(Kind):
+        raise InputError(f"there is no metric {quote(kind)}", suggest(kind, get_args(Kind)))
+    values = _numbers(points, "points")
+    on_globe = kind in ("haversine", "geo")
+    if values.ndim != 2 or not values.size or (on_globe and values.shape[1] != 2):
+        fix = "Give one row per point, such as [[0, 0], [3, 4]]."
+        raise InputError(f"the points have shape {values.shape}", fix)
+    check_size(len(values))
+    limits = (360, 90) if kind == "haversine" else MAX_MAGNITUDE
+    for row in np.flatnonzero(~(np.abs(values) <= limits).all(axis=1))[:1]:
+        fix = "Give (longitude, latitude) in degrees." if on_globe else "Give finite numbers."
+        raise InputError(f"point {row} is {values[row].tolist()}", fix)
+    reading = Reading(weight_list(weight))
+    return point_fields(_names(names, len(values)), Metric(values, kind), reading)
+
+
+def _array_fields(array: Any, weight: Weight) -> Fields:
+    if array.ndim == 2 and array.shape[0] == array.shape[1]:
+        return dense_fields(array, None, False, weight)
+    if array.ndim == 2 and array.shape[1] == 2 and array.dtype.kind == "f":
+        return array_point_fields(array, None, "euclidean", weight)
+    raise InputError(
+        f"an array of shape {array.shape} and type {array.dtype} could hold points or edges",
+        "Use Graph.from_points or Graph.from_edges; a matrix must be square.",
+    )
+
+
+def _numbers(values: Any, what: str) -> Floats:
+    """A copy, since the graph must not change when the caller's array does."""
+    try:
+        if not np.iscomplexobj(values):
+            masked = isinstance(values, np.ma.MaskedArray)
+            return floats(np.array(values.astype(float).filled(np.inf) if masked else values))
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"the {what} must be an array of real numbers", "Check its rows and type.")
+
+
+def _side(shape: tuple[int, ...]) -> int:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        fix = "It must be square; for coordinates, use Graph.from_points."
+        raise InputError(f"the matrix has shape {shape}", fix)
+    return shape[0]
+
+
+def _names(names: Names, n: int) -> Sequence[Hashable]:
+    if names is None:
+        return range(n)
+    listed = names.tolist() if hasattr(names, "tolist") else list(names)
+    if len(listed) != n or len(set(listed)) != n:
+        cause = f"there are {len(listed)} names, {len(set(listed))} of them distinct, for {n} nodes"
+        raise InputError(cause, "Give every node its own name.")
+    return list(listed)
+
+
+def _noted(fields: Fields, reading: Reading) -> Fields:
+    return fields | {"notes": tuple(reading.notes)}

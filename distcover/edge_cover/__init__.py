@@ -1,1 +1,0 @@
-"""One tree or tour that touches the required edges."""

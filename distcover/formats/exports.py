@@ -1,0 +1,172 @@
+"""Write a result's cover for other tools."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from distcover.basics.names import Numbered, Packed
+from distcover.errors import InputError, placed, quote
+from distcover.formats.saving import check_xml_text, checked_extension, replacing
+from distcover.graph import Graph
+from distcover.result import SUMMARY, Part, Result
+
+_OWN_COLUMNS = ("part", "root", "step", "source", "target")
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+
+
+def check_export(path: str | PathLike[str], graph: Graph) -> None:
+    """Refuse, before a long solve, a file that `write_result` could not write."""
+    suffix = checked_extension(Path(path), _WRITERS)
+    if suffix == ".geojson" and (graph.coordinates is None or np.isnan(graph.coordinates).all()):
+        cause = "GeoJSON needs coordinates, and the graph has none"
+        raise InputError(cause, "Write .json, .csv, .parquet or .graphml instead.", path)
+    if suffix == ".graphml":
+        with placed(path):
+            check_xml_text(graph.names)
+            check_xml_text(graph.weight_names)
+    if not isinstance(graph.names, Numbered | Packed | range):
+        _check_distinct_as_text(graph, path)
+
+
+def write_result(result: Result, path: str | PathLike[str]) -> None:
+    """Write by extension. A write that fails leaves an earlier file as it was."""
+    check_export(path, result.source.graph)
+    writer = _WRITERS[checked_extension(Path(path), _WRITERS)]
+    with replacing(Path(path)) as file:
+        writer(result, file)
+
+
+def _check_distinct_as_text(graph: Graph, path: str | PathLike[str]) -> None:
+    seen: set[str] = set()
+    for text in map(str, graph.names):
+        if text in seen:
+            cause = f"two nodes are both written {quote(text)}"
+            raise InputError(cause, "Rename one of them.", path)
+        seen.add(text)
+
+
+def _write_json(result: Result, file: Any) -> None:
+    file.write(json.dumps(result.to_dict()).encode() + b"\n")
+
+
+def _weight_columns(graph: Graph) -> list[str]:
+    return [f"{name}_weight" if name in _OWN_COLUMNS else name for name in graph.weight_names]
+
+
+def _steps(result: Result) -> list[list[Any]]:
+    """A row per traversal. A part without edges has one row, with no target."""
+    graph, rows = result.source.graph, []
+    for number, part in enumerate(result.parts, 1):
+        root, weights = str(part.root), graph.edge_weights(part.piece.edges).T.tolist()
+        steps = [
+            [number, root, step, str(tail), str(head), *values]
+            for step, ((tail, head), values) in enumerate(zip(part.edges, weights, strict=True), 1)
+        ]
+        rows += steps or [[number, root, 1, root, None, *[0.0] * len(graph.weight_names)]]
+    return rows
+
+
+def _write_csv(result: Result, file: Any) -> None:
+    header = [*_OWN_COLUMNS, *_weight_columns(result.source.graph)]
+    file.write(spreadsheet_csv([header, *_steps(result)]))
+
+
+def spreadsheet_csv(rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_inert, row) for row in rows)
+    content = text.getvalue()
+    # Without the mark, Excel reads UTF-8 as a code page.
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig")
+
+
+def _inert(cell: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NEGATIVE_NUMBER.fullmatch(cell)
+    return f"'{cell}" if risky else cell
+
+
+def _write_parquet(result: Result, file: Any) -> None:
+    import pyarrow.parquet
+
+    weights = _weight_columns(result.source.graph)
+    types = [pa.int64(), pa.string(), pa.int64(), pa.string(), pa.string()]
+    fields = [*zip(_OWN_COLUMNS, types, strict=True), *((name, pa.float64()) for name in weights)]
+    schema = pa.schema(fields, metadata={"distcover": json.dumps(_summary(result))})
+    rows = _steps(result)
+    columns = [[row[i] for row in rows] for i in range(len(fields))]
+    pyarrow.parquet.write_table(pa.table(columns, schema=schema), file)
+
+
+def _summary(result: Result) -> dict[str, Any]:
+    summary = {key: getattr(result, key) for key in SUMMARY} | dict(result.source.graph.transforms)
+    return {key: value for key, value in summary.items() if value is not None}
+
+
+def _write_graphml(result: Result, file: Any) -> None:
+    import networkx as nx
+
+    graph, problem = result.source.graph, result.source
+    directed = problem.follows_arcs or problem.shape != "tree"
+    cover = (nx.MultiDiGraph if directed else nx.MultiGraph)(**_summary(result))
+    if graph.geographic:
+        cover.graph["crs"] = "epsg:4326"
+    roots = {part.piece.start for part in result.parts}
+    for part in result.parts:
+        for node in part.node_numbers.tolist():
+            cover.add_node(str(graph.names[node]), root=node in roots, **graph.position(node))
+    for key, (number, _, step, tail, head, *values) in enumerate(_steps(result)):
+        if head is not None:
+            weights = dict(zip(_weight_columns(graph), values, strict=True))
+            cover.add_edges_from([(tail, head, key, {"part": number, "step": step, **weights})])
+    nx.write_graphml(cover, file)
+
+
+def _write_geojson(result: Result, file: Any) -> None:
+    features = [_feature(number, part) for number, part in enumerate(result.parts, 1)]
+    collection = {"type": "FeatureCollection", "distcover": _summary(result), "features": features}
+    file.write(json.dumps(collection, allow_nan=False).encode() + b"\n")
+
+
+def _feature(number: int, part: Part) -> dict[str, Any]:
+    graph = part.problem.graph
+    weights = dict(zip(_weight_columns(graph), part.weights, strict=True))
+    unplaced = [str(graph.names[n]) for n in part.node_numbers.tolist() if not graph.position(n)]
+    properties = {"part": number, "root": str(part.root), **weights}
+    if unplaced:
+        properties["nodes_without_coordinates"] = unplaced
+    return {"type": "Feature", "geometry": _geometry(part), "properties": properties}
+
+
+def _geometry(part: Part) -> dict[str, Any] | None:
+    """A point, a walk's line, or the lines of all edges that have both ends on the map."""
+    places = part.problem.graph.coordinates
+    assert places is not None
+    if not len(part.piece.edges):
+        point = places[part.piece.start]
+        return None if np.isnan(point).any() else {"type": "Point", "coordinates": point.tolist()}
+    lines = np.stack([places[ends] for ends in part.ends], axis=1)
+    placed = ~np.isnan(lines).any(axis=(1, 2))
+    if part.problem.shape != "tree" and placed.all():
+        return {"type": "LineString", "coordinates": [lines[0, 0].tolist(), *lines[:, 1].tolist()]}
+    if not placed.any():
+        return None
+    return {"type": "MultiLineString", "coordinates": lines[placed].tolist()}
+
+
+_WRITERS: dict[str, Callable[[Result, Any], None]] = {
+    ".json": _write_json,
+    ".csv": _write_csv,
+    ".parquet": _write_parquet,
+    ".graphml": _write_graphml,
+    ".geojson": _write_geojson,
+}
+EXPORT_EXTENSIONS = tuple(_WRITERS)

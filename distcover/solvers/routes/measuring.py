@@ -1,0 +1,265 @@
+"""Fill the table of distances: a matrix if one is affordable, else stand-ins."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from distcover.basics.arrays import Floats, Ints, distinct, floats, frozen, ints, marked
+from distcover.basics.clock import Deadline
+from distcover.graph import HOPS, Graph
+from distcover.kernels.adjacency import Costed
+from distcover.kernels.euler import euler_tour, first_visits
+from distcover.kernels.forests import components, spanning_forest
+from distcover.kernels.jit import kernel
+from distcover.kernels.paths import Network
+from distcover.kernels.primitives import Heap, heap_pop, heap_push, new_heap
+from distcover.solvers.routes import distances
+from distcover.solvers.routes.distances import Distances
+
+#: The most stops whose distances are all stored.
+MATRIX_STOPS = 3200
+
+_NEAR, _DIRECTIONS = 24, 5
+_CACHED_STOPS = 500
+#: The work of a matrix of shortest paths, in edges scanned, that takes a few seconds.
+_MATRIX_WORK = 500_000_000
+_NODE_WORK = 40
+_SLICE_WORK = 20_000_000
+_HUBS, _EXACT_HUBS = 1024, 8
+#: The search for a stop's nearest others follows only this many of each node's cheapest edges.
+_BRANCHING = 64
+
+_Room = tuple[Ints, Ints, Floats, Heap]
+
+
+def local_order(network: Network, nodes: Ints) -> Ints:
+    """The nodes as a walk round a spanning tree meets them, so that near stops share caches."""
+    if len(nodes) <= _CACHED_STOPS:
+        return nodes
+    n = network.n
+    # The extra node n joins the components.
+    tails, heads = np.append(network.tails, nodes), np.append(network.heads, np.full(len(nodes), n))
+    tree = spanning_forest(
+        n + 1, tails, heads, np.append(network.costs, np.full(len(nodes), np.inf))
+    )
+    walk = euler_tour(n + 1, np.tile(tails[tree], 2), np.tile(heads[tree], 2), n)[0]
+    return first_visits(walk[marked(n + 1, nodes)[walk]])
+
+
+def on_network(network: Network, places: Ints, count: int, deadline: Deadline) -> Distances | None:
+    """Shortest-path distances between nodes, the first `count` distinct. None if time runs out."""
+    sources = len(distinct(places))
+    affordable = _matrix_work(network, sources) <= _MATRIX_WORK or sources <= 2 * _NEAR
+    if len(places) <= MATRIX_STOPS and affordable:
+        matrix = shortest_paths(network, places, deadline)
+        return None if matrix is None else from_matrix(matrix, count)
+    if len(places) <= MATRIX_STOPS and 2 * len(network.costs) >= network.n * (network.n - 1):
+        return from_matrix(_direct(network)[np.ix_(places, places)], count)._replace(exact=False)
+    return _by_hubs(network, places, count, deadline)
+
+
+def on_points(graph: Graph, places: Ints, count: int, deadline: Deadline) -> Distances | None:
+    """Straight distances between points. Beyond a matrix's size they are not rounded."""
+    metric, hops = graph.metric, graph.weight_names[0] == HOPS
+    assert metric
+    if len(places) <= MATRIX_STOPS and hops:
+        return from_matrix(floats(places[:, None] != places), count)
+    if len(places) <= MATRIX_STOPS:
+        matrix = np.empty((len(places), len(places)))
+        for first in range(0, len(places), 64):
+            if deadline.expired:
+                return None
+            matrix[first : first + 64] = metric.between(places[first : first + 64, None], places)
+        return from_matrix(matrix, count)
+    points = metric.embedding[places]
+    tree, width = KDTree(points[:count]), min(_NEAR // 2, count - 1)
+    near, gaps = np.empty((count, width), np.int64), np.empty((count, width))
+    for first in range(0, count, 10_000):
+        if deadline.expired:
+            return None
+        rows = np.arange(first, min(count, first + 10_000))
+        apart, found = tree.query(points[rows], k=range(1, width + 2), p=metric.norm)
+        # Among coincident points, a point need not be its own nearest.
+        others = np.argsort(found == rows[:, None], axis=1, kind="stable")[:, :width]
+        near[rows], gaps[rows] = (np.take_along_axis(both, others, 1) for both in (found, apart))
+    rule = {"manhattan": distances.MANHATTAN, "maximum": distances.MAXIMUM}.get(metric.kind)
+    if hops:
+        rule, gaps = distances.UNIFORM, np.ones_like(gaps)
+    elif metric.kind in ("geo", "haversine"):
+        rule, gaps = distances.SPHERE, 2 * np.arcsin(np.minimum(1.0, gaps / 2))
+    return _packed(rule or distances.EUCLIDEAN, near, gaps, points, points.shape[1])
+
+
+def from_matrix(matrix: Floats, count: int) -> Distances:
+    width = min(_NEAR, count - 1)
+    near, gaps = np.empty((count, width), np.int64), np.empty((count, width))
+    for first in range(0, count, 256):
+        rows = np.arange(first, min(count, first + 256))
+        block = matrix[rows, :count]
+        block[rows - first, rows] = -1.0
+        found = np.argpartition(_favouring_bridges(block, matrix), width, axis=1)[:, : width + 1]
+        order = np.lexsort((found, np.take_along_axis(block, found, 1)))
+        near[rows] = np.take_along_axis(found, order[:, 1:], 1)
+        gaps[rows] = np.take_along_axis(block, near[rows], 1)
+    return _packed(distances.MATRIX, near, gaps, matrix, len(matrix))
+
+
+def _favouring_bridges(block: Floats, matrix: Floats) -> Floats:
+    """These rows of distances, with zeros at the nearest stop in each direction.
+
+    A stop's nearest others all lie in its own cluster, but good tours differ in how they leave it.
+    A direction holds the stops that are closer to its nearest one than to the row's stop.
+    """
+    rows, favoured = np.arange(len(block)), block.copy()
+    unseen = np.where(block > 0, block, np.inf)
+    for _ in range(_DIRECTIONS):
+        nearest = unseen.argmin(axis=1)
+        some = np.isfinite(unseen[rows, nearest])
+        favoured[rows[some], nearest[some]] = 0.0
+        np.putmask(unseen, matrix[nearest, : block.shape[1]] < block, np.inf)
+    return favoured
+
+
+def shortest_paths(network: Network, places: Ints, deadline: Deadline) -> Floats | None:
+    """The symmetric matrix of distances between these nodes, or None if time runs out."""
+    sources, rows = np.unique(places, return_inverse=True)
+    if _matrix_work(network, len(sources)) < len(sources) * _search_work(network):
+        matrix = _direct(network)
+        for via in range(network.n):
+            if deadline.expired:
+                return None
+            _relax_through(matrix, matrix[via].copy())
+        return matrix[np.ix_(places, places)]
+    matrix = np.empty((len(sources), len(sources)))
+    batch = max(1, _SLICE_WORK // _search_work(network))
+    for first in range(0, len(sources), batch):
+        if deadline.expired:
+            return None
+        matrix[first : first + batch] = network.distances(sources[first : first + batch])[
+            :, sources
+        ]
+    return floats(np.minimum(matrix, matrix.T)[np.ix_(rows, rows)])
+
+
+def _search_work(network: Network) -> int:
+    return _NODE_WORK * network.n + 2 * len(network.costs)
+
+
+def _matrix_work(network: Network, sources: int) -> int:
+    """That of Dijkstra's searches, or of Floyd and Warshall's method on a dense graph."""
+    searches = sources * _search_work(network)
+    return min(searches, network.n**3 // 4) if len(network.costs) > 64 * network.n else searches
+
+
+@kernel
+def _relax_through(matrix: Floats, via: Floats) -> None:
+    for row in range(len(via)):
+        there = via[row]
+        for column in range(len(via)):
+            matrix[row, column] = min(matrix[row, column], there + via[column])
+
+
+def _direct(network: Network) -> Floats:
+    matrix = np.full((network.n, network.n), np.inf)
+    np.minimum.at(matrix, (network.tails, network.heads), network.costs)
+    np.fill_diagonal(matrix, 0.0)
+    return floats(np.minimum(matrix, matrix.T))
+
+
+def _packed(rule: int, near: Ints, gaps: Floats, table: Floats, width: int) -> Distances:
+    # A stop in a small component has too few neighbours, and stands in for the rest itself.
+    near = np.where(np.isfinite(gaps), near, np.arange(len(near))[:, None])
+    return Distances(
+        ints(near), floats(gaps), floats(table).ravel(), width, rule, rule != distances.HUBS
+    ).frozen()
+
+
+def _hub_distances(
+    near: Ints, gaps: Floats, hub: Ints, to_hub: Floats, matrix: Floats
+) -> Distances:
+    records = np.full((len(hub), distances.NEIGHBOUR + 2 * near.shape[1]), -1.0)
+    records[:, distances.HUB_ROW] = records.size + hub * len(matrix)
+    records[:, distances.HUB], records[:, distances.TO_HUB] = hub, to_hub
+    records[: len(near), distances.NEIGHBOUR :: 2] = np.where(np.isfinite(gaps), near, -1)
+    records[: len(near), distances.NEIGHBOUR + 1 :: 2] = gaps
+    return _packed(distances.HUBS, near, gaps, np.append(records, matrix), records.shape[1])
+
+
+def _by_hubs(network: Network, places: Ints, count: int, deadline: Deadline) -> Distances | None:
+    """Near stops at their distance, and the others by way of a sample of hubs."""
+    nearest = _nearest_stops(network, places[:count], deadline)
+    if nearest is None:
+        return None
+    depots = distinct(places[count:])
+    sample = np.random.default_rng(0).permutation(places[:count])
+    labels = components(network.n, network.tails, network.heads)[sample]
+    _, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
+    one_per_component = sample[firsts[np.argsort(-sizes, kind="stable")]]
+    hubs = distinct(np.concatenate([some[:_HUBS] for some in (depots, sample, one_per_component)]))
+    regions = network.regions(hubs)
+    # Stops that no hub reaches share a last one, infinitely far away.
+    hub = np.where(regions.source < 0, len(hubs), np.searchsorted(hubs, regions.source))
+    to_hub = np.where(regions.source < 0, np.inf, regions.distance)
+    borders = np.flatnonzero(hub[network.tails] != hub[network.heads])
+    tails, heads = network.tails[borders], network.heads[borders]
+    across = to_hub[tails] + network.costs[borders] + to_hub[heads]
+    coarse = _direct(Network(len(hubs) + 1, hub[tails], hub[heads], across))
+    first, second = np.nonzero(np.triu(np.isfinite(coarse), 1))
+    links = Network(len(coarse), ints(first), ints(second), coarse[first, second])
+    matrix = shortest_paths(links, ints(np.arange(len(coarse))), deadline)
+    for depot in depots[:_EXACT_HUBS].tolist():
+        if matrix is None or deadline.expired:
+            return None
+        matrix[hub[depot], :-1] = matrix[:-1, hub[depot]] = network.distances(ints([depot]))[
+            0, hubs
+        ]
+    if matrix is None:
+        return None
+    return _hub_distances(*nearest, hub[places], to_hub[places], matrix)
+
+
+def _nearest_stops(network: Network, stops: Ints, deadline: Deadline) -> tuple[Ints, Floats] | None:
+    start, neighbour, edge = network.adjacency
+    costs = network.costs[edge]
+    if np.diff(start).max() > _BRANCHING:
+        order = np.lexsort((costs, np.repeat(np.arange(network.n), np.diff(start))))
+        neighbour, costs = frozen(neighbour[order]), costs[order]
+    number = np.full(network.n, -1)
+    number[stops] = np.arange(len(stops))
+    shape = len(stops), min(_NEAR, len(stops) - 1)
+    near, gaps = np.zeros(shape, np.int64), np.full(shape, np.inf)
+    room = number, np.full(network.n, -1), np.empty(network.n), new_heap(len(edge) + 1)
+    graph, done = Costed(start, neighbour, edge, costs), 0
+    while done < len(stops):
+        if deadline.expired:
+            return None
+        done = _find_nearest(graph, frozen(stops), room, near, gaps, done)
+    return near, gaps
+
+
+@kernel
+def _find_nearest(
+    graph: Costed, stops: Ints, room: _Room, near: Ints, gaps: Floats, done: int
+) -> int:
+    """Fill rows from `done` on, by searches that end at the last neighbour, for a slice of work."""
+    (start, neighbour, _, costs), (number, seen, reached, heap) = graph, room
+    work = 0
+    while done < len(stops) and work < _SLICE_WORK:
+        source, found = stops[done], 0
+        seen[source], reached[source] = done, 0.0
+        heap.keys[0], heap.items[0], size = 0.0, source, 1
+        while size > 0 and found < near.shape[1]:
+            far, node = heap.keys[0], heap.items[0]
+            size = heap_pop(heap, size)
+            if far > reached[node]:
+                continue
+            if number[node] >= 0 and node != source:
+                near[done, found], gaps[done, found] = number[node], far
+                found += 1
+            for entry in range(start[node], min(start[node + 1], start[node] + _BRANCHING)):
+                other, further = neighbour[entry], far + costs[entry]
+                if seen[other] != done or further < reached[other]:
+                    seen[other], reached[other] = done, further
+                    size = heap_push(heap, size, further, other)
+                work += 10
+        done += 1
+    return done

@@ -1,0 +1,1 @@
+"""The route search: `annealing` by `ruin` and `exchange` moves, from a tour cut by `splitting`."""

@@ -1,0 +1,186 @@
+"""Simulated annealing on closed routes, to shorten the longest of them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from distcover.basics import clock
+from distcover.basics.arrays import Floats, Ints, frozen, ints
+from distcover.basics.clock import Deadline
+from distcover.kernels.jit import kernel
+from distcover.kernels.primitives import random_state
+from distcover.solvers.routes.distances import HUBS, Distances, distances
+from distcover.solvers.routes.search.exchange import REMEMBERED, reorder, trade
+from distcover.solvers.routes.search.linked_routes import ROUTE, STOP, Linked, Price
+from distcover.solvers.routes.search.ruin import Choices, ruin_and_recreate, scratch_for
+
+_PACE, _PACE_BY_HUBS = 200_000, 50_000
+
+# Temperatures and lengths are in units of the usual distance between neighbouring stops.
+_HOT, _COLD = 8.0, 0.05
+#: With fewer moves per stop than this, a schedule starts colder.
+_AMPLE = 100.0
+#: Exchanges are not followed by a greedy repair, so they need less heat for the same effect.
+_EXCHANGE_HEAT = 0.07
+_TRADE_HEAT = 0.5
+#: The excess that doubles the price of a route's length, as a multiple of the temperature.
+_SOFTNESS = 1.0
+#: The price per unit of length of a route that is well short of the longest. It fades in the cold,
+#: so that in the end any detour of a short route is worth a gain on the longest.
+_SLOPE = 0.2
+#: Two legs of different routes cross if trading their ends costs less than this.
+_REACH = 2.0
+#: The fewest and most moves in a round, which otherwise has one per stop.
+_ROUND = 300, 4000
+_PAUSE = 0.05
+
+
+def all_required(count: int) -> Choices:
+    return Choices(
+        frozen(np.ones(count, np.bool_)), frozen(ints([0] * (count + 1))), frozen(ints([]))
+    )
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """One cooling, over a number of moves or else until the deadline."""
+
+    moves: int | None = None
+    #: Whether the clock is ignored, except to stop. Otherwise it can hurry the cooling.
+    repeatable: bool = False
+
+
+class RouteSearch:
+    """Routes under change, and the best seen. A route lists its stops, its depot first."""
+
+    def __init__(
+        self,
+        space: Distances,
+        start: Sequence[Ints],
+        rng: Generator,
+        choices: Choices | None = None,
+    ) -> None:
+        count = len(space.near)
+        size = max(count, *(int(route.max(initial=0)) + 1 for route in start))
+        self._space, self._choices = space, choices or all_required(count)
+        self._stops, self._routes = np.zeros(size, STOP), np.zeros(len(start), ROUTE)
+        self._linked = Linked(space, self._stops, self._routes, random_state(rng))
+        self._crossings = np.zeros((min(len(start) ** 2 + 1, 4001), REMEMBERED, 2), np.int64)
+        self._carried = np.zeros(size, np.int64)
+        self._cursor = int(rng.integers(count))
+        self._link(start)
+        self._scratch = scratch_for(self._stops, self._routes)
+        #: The length of the longest of the best routes.
+        self.record = float(self._routes["length"].max())
+        self._unit = _usual_gap(space, self._stops["leg"])
+        # A move costs more where stops have many partners, or where one has very many.
+        partners = np.diff(self._choices.start)
+        crowding = 1 + int(max(partners.mean() / 16, partners.max() / 200))
+        self._round = max(1, int(np.clip(count, *_ROUND)) // crowding)
+
+    def best(self) -> list[Ints]:
+        return _listed(self._scratch.best_after, self._scratch.best_heads)
+
+    def anneal(self, schedule: Schedule, deadline: Deadline) -> Iterator[None]:
+        """Follow the schedule, and yield after each round of some milliseconds."""
+        began, seconds = clock.now(), deadline.remaining
+        moves = schedule.moves or math.inf
+        effort = (schedule.moves or pace(self._space) * seconds) / len(self._space.near)
+        hot = max(_COLD, _HOT * min(1.0, effort / _AMPLE))
+        done, progress = 0, 0.0
+        while done < moves and 0 < self.record < math.inf and not deadline.expired:
+            temperature = self._unit * hot * (_COLD / hot) ** progress
+            count = int(min(self._round, moves - done, moves / 8 + 1))
+            self._run_round(temperature, count)
+            yield
+            done += count
+            hurry = 0.0 if schedule.repeatable else (clock.now() - began) / seconds
+            progress = max(done / moves, hurry)
+
+    def _run_round(self, temperature: float, moves: int) -> None:
+        linked, turns, self._cursor = self._linked, (self._cursor, moves), self._cursor + moves
+        reorder(linked, _EXCHANGE_HEAT * temperature, turns)
+        slope = _SLOPE * min(1.0, temperature / self._unit)
+        price = _balancing_price(self._routes["length"], slope, _SOFTNESS * temperature)
+        if len(self._routes) > 1:
+            room = self._crossings, self._carried
+            trade(linked, price, _TRADE_HEAT * temperature, _REACH * self._unit, turns, room)
+        heat, choices = (price, temperature), self._choices
+        self.record = ruin_and_recreate(linked, choices, self._scratch, heat, turns, self.record)
+
+    def _link(self, start: Sequence[Ints]) -> None:
+        stops, order = self._stops, np.concatenate(start)
+        onward = np.concatenate([np.roll(route, -1) for route in start])
+        owners = np.repeat(np.arange(len(start)), [len(route) for route in start])
+        stops["route"] = -1
+        stops["after"][order], stops["before"][onward] = onward, order
+        stops["route"][order] = owners
+        stops["leg"][order] = legs = distances(self._space, order, onward)
+        self._routes["head"] = [route[0] if len(route) else -1 for route in start]
+        self._routes["length"] = np.bincount(owners, legs, len(start))
+
+
+def pace(space: Distances) -> int:
+    """Moves per second on an ordinary core. It sizes schedules, and never ends one."""
+    return _PACE_BY_HUBS if space.rule == HUBS else _PACE
+
+
+def improvements(
+    search: RouteSearch, schedule: Schedule, deadline: Deadline
+) -> Iterator[list[Ints]]:
+    """Anneal, and yield the best routes now and then, and at the end, if they are new.
+
+    The caller's time over them is kept to a small share, and allowed for at the deadline.
+    """
+    shown, due, handling = math.inf, clock.now() + _PAUSE, 0.0
+    for rounds, _ in enumerate(search.anneal(schedule, deadline), 1):
+        if deadline.remaining < handling:
+            break
+        if search.record < shown and (
+            rounds % 128 == 0 if schedule.repeatable else clock.now() >= due
+        ):
+            shown, began = search.record, clock.now()
+            yield search.best()
+            handling = clock.now() - began
+            due = clock.now() + max(_PAUSE, 15 * handling)
+    if search.record < shown:
+        yield search.best()
+
+
+def _listed(after: Ints, heads: Ints) -> list[Ints]:
+    order, ends = np.empty_like(after), np.empty_like(heads)
+    _unlink(after, heads, order, ends)
+    return np.split(order[: ends[-1]], ends[:-1])
+
+
+def _usual_gap(space: Distances, legs: Floats) -> float:
+    for lengths in (space.gaps[:, :4], legs):
+        positive = lengths[(lengths > 0) & np.isfinite(lengths)]
+        if len(positive):
+            # A few remote stops must not set the temperature for all the rest.
+            return float(np.minimum(positive, 10 * np.median(positive)).mean())
+    return 1.0
+
+
+def _balancing_price(lengths: Floats, slope: float, softness: float) -> Price:
+    """A price that falls on the longest routes, and is 1 per unit of length on average."""
+    if len(lengths) == 1:
+        return Price(1.0, 0.0, 0.0)
+    excess = softness * (1 - slope) * len(lengths)
+    levels = (np.sort(lengths)[::-1].cumsum() - excess) / np.arange(1, len(lengths) + 1)
+    return Price(slope, float(levels.max()), 0.5 / softness)
+
+
+@kernel
+def _unlink(after: Ints, heads: Ints, order: Ints, ends: Ints) -> None:
+    count = 0
+    for route in range(len(heads)):
+        stop = heads[route]
+        while stop >= 0:
+            order[count] = stop
+            count += 1
+            stop = after[stop] if after[stop] != heads[route] else -1
+        ends[route] = count
