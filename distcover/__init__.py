@@ -15,8 +15,10 @@ from distcover.errors import (
 )
 from distcover.graph import Graph
 from distcover.problems import (
+    BoundedTour,
     BoundedTree,
     DirectedTreeCover,
+    MinMaxPath,
     MinMaxTour,
     MinMaxTree,
     MixedBounds,
@@ -51,6 +53,7 @@ _LAZY = {
 }
 
 __all__ = [
+    "BoundedTour",
     "BoundedTree",
     "Context",
     "DirectedTreeCover",
@@ -59,6 +62,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "InvalidCoverError",
+    "MinMaxPath",
     "MinMaxTour",
     "MinMaxTree",
     "MixedBounds",

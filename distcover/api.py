@@ -56,7 +56,7 @@ def solve(
     for note in problem.notes:
         log.warning(note)
     with _executor(problem, workers, address) as executor:
-        return run(
+        result = run(
             problem,
             algorithm,
             time_limit=time_limit,
@@ -66,6 +66,9 @@ def solve(
             on_improvement=on_improvement,
             keep_on_interrupt=True,
         )
+    for note in result.notes[len(problem.notes) :]:
+        log.warning(note)
+    return result
 
 
 def _executor(

@@ -54,6 +54,12 @@ class InvalidCoverError(DistcoverError):
     """The checker rejects a cover or its bound; the text says what is wrong."""
 
 
+class Caveat(str):
+    """A note that can change the objective, and so is shown beside the status and on the plot."""
+
+    __slots__ = ()
+
+
 def quote(name: object) -> str:
     """A user's name or value, short and with control characters escaped."""
     text = str(name)

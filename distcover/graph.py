@@ -53,6 +53,12 @@ class Graph:
     notes: tuple[str, ...] = ()
     #: The changes made to the input, such as {"sparsify": "knn:5"}.
     transforms: Mapping[str, str | bool] = field(default_factory=dict)
+    #: The input's other columns or attributes of numbers, with a value or NaN for each node.
+    node_values: Mapping[str, Floats] = field(default_factory=dict)
+    #: The service times that the instance file lists.
+    listed_service: Floats | None = None
+    #: The stored edges that a `oneway` column allows both ways; None if there is no such column.
+    two_way: Flags | None = None
 
     def __post_init__(self) -> None:
         shape = len(self.weight_names), len(self.tails)
@@ -225,7 +231,28 @@ class Graph:
         """The same nodes with only these edges, stored; its edge i is `edges[i]` here."""
         tails, heads = self.ends(edges)
         weights = self.edge_weights(edges)
-        return replace(self, tails=tails, heads=heads, weights=weights, metric=None)
+        two_way = None if self.two_way is None else self.two_way[edges]
+        return replace(
+            self, tails=tails, heads=heads, weights=weights, metric=None, two_way=two_way
+        )
+
+    def as_arcs(self) -> "Graph":
+        """The arcs that may be driven: a two-way row gains its opposite, unless that is listed."""
+        if self.two_way is None or self.directed is False:
+            return self
+        lacking = self.two_way & (self.find_edges(self.heads, self.tails, directed=True) < 0)
+        return replace(
+            self,
+            tails=np.append(self.tails, self.heads[lacking]),
+            heads=np.append(self.heads, self.tails[lacking]),
+            weights=np.hstack((self.weights, self.weights[:, lacking])),
+            directed=True,
+            two_way=None,
+        )
+
+    def between(self, stops: Ints) -> "Graph":
+        """The graph on which a route that names only these nodes may travel."""
+        return self
 
     def with_weights(self, weight: Weight) -> "Graph":
         """The same graph with only the named weights, in that order; None keeps them all."""

@@ -8,14 +8,22 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from distcover.basics.arrays import Floats, Ints, distinct, floats, frozen, ints
+from distcover.basics.arrays import Floats, Ints, distinct, floats, frozen, ints, marked
 from distcover.basics.precision import Unit, common_unit
 from distcover.errors import InputError, counted, quote, suggest
 from distcover.graph import HOPS, Graph, as_graph
+from distcover.notes import about_question
 from distcover.parameters import MAX_PARTS, PARAMETERS
 
 #: Each problem by its name, in the order of this file.
 PROBLEMS: dict[str, "type[Problem]"] = {}
+
+
+_ONE_EACH = {
+    "roots": "Each root gets one part: drop k, repeat a root, or give one root as the depot.",
+    "ends": "Give one end for all the paths, or one for each.",
+    "shifts": "Give one shift for each part; 480x3 is three of 480.",
+}
 
 
 class Problem:
@@ -38,6 +46,18 @@ class Problem:
     needs: ClassVar[tuple[str, ...]] = ()
     many_weights: ClassVar[bool] = False
     follows_arcs: ClassVar[bool] = False
+    #: Whether each part serves a list of stops, which the cover then states.
+    serves_stops: ClassVar[bool] = False
+    #: Whether an edge may be used only from its tail to its head.
+    directed: bool = False
+    #: The nodes to visit; None means all of them.
+    terminals: Ints | None = None
+    #: For min-max covers, one entry per part, so a shared depot appears k times.
+    roots: Ints | None = None
+    #: Where each path ends, each part's shift, and the time spent at each node that is a stop.
+    ends: Ints | None = None
+    shifts: Floats | None = None
+    service: Floats | None = None
     __signature__: ClassVar[Signature]
     _signature = signature(lambda graph, weight=None: None)
 
@@ -46,13 +66,25 @@ class Problem:
         self.graph = as_graph(graph, given.get("weight"))
         #: The parameters as given, by node name.
         self.parameters: dict[str, Any] = {}
+        #: What reading the parameters' own files assumed.
+        self.parameter_notes: list[str] = []
         for key in self.parameter_names:
             resolved = None
-            if given.get(key) is not None:
+            if PARAMETERS[key].is_given(given.get(key)):
                 self.parameters[key], resolved = PARAMETERS[key].resolve(self.graph, given[key])
             setattr(self, key, resolved)
         self.check_needs(self.parameters)
+        self.directed = (
+            bool(self.follows_arcs or self.directed) and self.graph.directed is not False
+        )
+        if self.directed and self.serves_stops:
+            self.graph = self.graph.as_arcs()
+        if self.terminals is not None:
+            fixed = (self.terminals, self.roots, self.ends, getattr(self, "root", None))
+            self.graph = self.graph.between(np.hstack([item for item in fixed if item is not None]))
         self._settle()
+        if self.service is not None:
+            self.service = self._service_at_stops(self.service)
 
     def __init_subclass__(cls) -> None:
         names = [
@@ -73,7 +105,7 @@ class Problem:
     def check_needs(cls, given: Mapping[str, Any]) -> None:
         if cls.needs and all(given.get(key) in (None, []) for key in cls.needs):
             raise InputError(
-                f"{cls.name} needs {' or '.join(cls.needs)}", f"Give --{cls.needs[0]}."
+                f"{cls.name} needs {' or '.join(cls.needs[:2])}", f"Give --{cls.needs[0]}."
             )
 
     def _settle(self) -> None:
@@ -83,33 +115,41 @@ class Problem:
         return f"{type(self).__name__}({self.graph!r})"
 
     @property
-    def directed(self) -> bool:
-        """Whether an edge may be used only from its tail to its head."""
-        return self.follows_arcs and self.graph.directed is not False
-
-    @property
     def notes(self) -> tuple[str, ...]:
-        """What the user should know about how this problem reads the graph."""
-        notes = list(self.graph.notes)
-        if self.graph.directed and not self.follows_arcs:
-            notes.append(
-                f"{self.name} is undirected, so arcs are read as edges: one-way rules are "
-                "ignored, and of two opposite arcs the lighter counts both ways"
-            )
-        if len(self.graph.weight_names) > 1 and not self.many_weights:
-            first = quote(self.graph.weight_names[0])
-            notes.append(f"{self.name} uses one weight, {first}; the others are only totalled")
-        return tuple(notes)
+        """What the user should know about how this problem reads their input."""
+        return (*about_question(self), *self.parameter_notes)
 
     @cached_property
     def unit(self) -> Unit:
         """The step between possible objective values."""
-        graph = self.graph
-        if self.minimises == "count" or (graph.metric and graph.weight_names[0] == HOPS):
+        if self.minimises == "count":
             return Unit(1.0, exact=True)
+        return self.length_unit if self.shifts is None else Unit()
+
+    @cached_property
+    def length_unit(self) -> Unit:
+        """The step between possible lengths of a part."""
+        graph, steps = self.graph, self.graph.weights[0]
         if graph.metric:
-            return Unit() if graph.metric.rounding == "none" else Unit(1.0, exact=True)
-        return common_unit(graph.weights[0])
+            if graph.metric.rounding == "none" and graph.weight_names[0] != HOPS:
+                return Unit()
+            steps = floats([1.0])
+        return common_unit(steps if self.service is None else np.append(steps, self.service))
+
+    @cached_property
+    def stops(self) -> Ints:
+        """The terminals that a part must serve: a root or an end is no stop."""
+        fixed = [nodes for nodes in (self.roots, self.ends) if nodes is not None]
+        terminals = np.arange(self.graph.n) if self.terminals is None else self.terminals
+        return frozen(ints(terminals[~np.isin(terminals, np.hstack([-1, *fixed]))]))
+
+    def _service_at_stops(self, given: Floats) -> Floats:
+        for stop in self.stops[~(given[self.stops] >= 0) | np.isinf(given[self.stops])][:1]:
+            name, value = quote(self.graph.names[stop]), given[stop]
+            fault = "is missing" if np.isnan(value) else f"is {value:g}"
+            fix = "Give every terminal a time of 0 or more, or name the stops with --terminals."
+            raise InputError(f"the service time of {name} {fault}", fix)
+        return frozen(np.where(marked(self.graph.n, self.stops), given, 0.0))
 
 
 class EdgeCover(Problem):
@@ -197,25 +237,21 @@ class MinMaxCover(Problem):
     """At most k parts that hold the nodes, with the heaviest as light as possible."""
 
     parameter_names: ClassVar[tuple[str, ...]] = ("k", "roots")
-    needs = ("k", "roots")
+    needs: ClassVar[tuple[str, ...]] = ("k", "roots")
     k: int
-    #: One entry per part, so a shared depot appears k times; None when unrooted.
-    roots: Ints | None
-    #: The nodes to visit; None means all of them.
-    terminals: Ints | None = None
 
     def _settle(self) -> None:
-        if self.roots is None:
-            return
-        self.k = k = self.parameters.setdefault("k", len(self.roots))
-        if 1 < len(self.roots) != k:
-            raise InputError(
-                f"k is {k}, but there are {len(self.roots)} roots",
-                "Each root gets one part: drop k, repeat a root, or give one root as the depot.",
-            )
-        if k > max(MAX_PARTS, len(self.roots)):
-            raise InputError(f"k is {k}", f"A depot serves at most {MAX_PARTS:,} parts.")
-        self.roots = frozen(np.resize(self.roots, k))
+        """One root or one end serves all the parts; any other list has an entry for each."""
+        lists = {
+            key: getattr(self, key) for key in ("roots", "ends", "shifts") if key in self.parameters
+        }
+        self.k = k = self.parameters.setdefault("k", max(map(len, lists.values()), default=0))
+        for key, entries in lists.items():
+            if len(entries) != k and (len(entries) > 1 or key == "shifts"):
+                raise InputError(f"k is {k}, but there {_are(len(entries), key)}", _ONE_EACH[key])
+            if k > max(MAX_PARTS, len(entries)):
+                raise InputError(f"k is {k}", f"A depot serves at most {MAX_PARTS:,} parts.")
+            setattr(self, key, frozen(np.resize(entries, k)))
 
 
 class MinMaxTree(MinMaxCover):
@@ -246,7 +282,30 @@ class MinMaxTour(MinMaxCover):
 
     name = "minmax-tour"
     shape = "tour"
-    parameter_names = ("k", "roots", "terminals")
+    parameter_names = ("k", "roots", "terminals", "directed", "service", "shifts")
+    needs = ("k", "roots", "shifts")
+    serves_stops = True
+
+
+class MinMaxPath(MinMaxCover):
+    """At most k open walks that visit every node, with the longest as short as possible.
+
+    They start at `roots` and stop at `ends`, or anywhere without them.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", 4), ("b", "c", 5), ("c", "d", 6), ("d", "e", 5)]
+    >>> result = dc.solve(dc.MinMaxPath(road, roots=["a", "e"], ends=["c"], service=10))
+    >>> [(part.stops, part.arrivals, part.length) for part in result.parts]
+    [(['b'], [4.0], 19.0), (['d'], [5.0], 21.0)]
+    """
+
+    name = "minmax-path"
+    shape = "path"
+    parameter_names = (*MinMaxTour.parameter_names, "ends")
+    needs = (*MinMaxTour.needs, "ends")
+    serves_stops = True
 
 
 class CountCover(Problem):
@@ -280,6 +339,31 @@ class BoundedTree(CountCover):
 
     name = "bounded-tree"
     parameter_names = needs = ("bound",)
+    bound: float
+
+    def _settle(self) -> None:
+        self.bounds = frozen(floats([self.bound]))
+
+
+class BoundedTour(CountCover):
+    """The fewest tours within a bound that visit every node.
+
+    Any number of them may start at each of `roots`, or anywhere without them.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> road = [("a", "b", 4), ("b", "c", 5), ("c", "d", 6), ("d", "e", 5)]
+    >>> result = dc.solve(dc.BoundedTour(road, bound=30, roots=["c"], service=2))
+    >>> sorted(part.length for part in result.parts)
+    [22.0, 26.0]
+    """
+
+    name = "bounded-tour"
+    shape = "tour"
+    parameter_names = ("bound", "roots", "terminals", "directed", "service")
+    needs = ("bound",)
+    serves_stops = True
     bound: float
 
     def _settle(self) -> None:
@@ -384,3 +468,7 @@ def problem_class(name: str, parameters: Iterable[str] = ()) -> type[Problem]:
             cause = f"{name} takes no parameter {quote(parameter)}"
             raise InputError(cause, suggest(parameter, accepted))
     return PROBLEMS[name]
+
+
+def _are(count: int, nouns: str) -> str:
+    return f"is 1 {nouns[:-1]}" if count == 1 else f"are {count} {nouns}"

@@ -10,6 +10,8 @@ import numpy as np
 
 from distcover.basics.arrays import Ints, ints, nodes_along
 from distcover.context import Improvement, Subproblem
+from distcover.errors import Caveat
+from distcover.notes import Walk, about_answer
 from distcover.problems import Problem
 from distcover.solution import Piece, Solution
 
@@ -31,6 +33,9 @@ class Part:
     meets: list[str] | None = None
     #: Mixed bounds: the bound that it uses up.
     bound: float | None = None
+    #: Routes: the running total on reaching each stop, and the time spent at them all.
+    arrivals: list[float] | None = None
+    service: float | None = None
 
     def __repr__(self) -> str:
         return f"Part(root={self.root!r}, edges={len(self.piece.edges)}, weights={self.weights})"
@@ -39,6 +44,16 @@ class Part:
     def root(self) -> Hashable:
         """The root of a tree, the station of a tour, or the start of a path."""
         return self.problem.graph.names[self.piece.start]
+
+    @property
+    def stops(self) -> list[Hashable] | None:
+        """The terminals that a route serves, in order. A root or an end is none."""
+        return None if self.piece.stops is None else self.problem.graph.labels(self.piece.stops)
+
+    @property
+    def length(self) -> float:
+        """The first weight, and the service."""
+        return self.weights[0] + (self.service or 0.0)
 
     @property
     def nodes(self) -> list[Hashable]:
@@ -73,12 +88,13 @@ class Part:
         return tails, heads
 
     def to_networkx(self) -> Any:
-        """A `Graph` for a tree, a `DiGraph` for an out-tree, a `MultiGraph` for a walk."""
+        """A `Graph` for a tree, a `DiGraph` for an out-tree, a multigraph for a walk."""
         import networkx as nx
 
         graph = self.problem.graph
         tree = nx.DiGraph if self.problem.follows_arcs else nx.Graph
-        part = (tree if self.problem.shape == "tree" else nx.MultiGraph)(root=self.root)
+        walk = nx.MultiDiGraph if self.problem.directed else nx.MultiGraph
+        part = (tree if self.problem.shape == "tree" else walk)(root=self.root)
         part.add_nodes_from(self.nodes)
         weights = graph.edge_weights(self.piece.edges).T.tolist()
         part.add_edges_from(
@@ -100,7 +116,14 @@ class Part:
         graph = self.problem.graph
         if graph.has_parallel_edges and len(graph.weight_names) > 1:
             record["edge_ids"] = self.piece.edges.tolist()
-        extras = {"meets": self.meets, "bound": self.bound}
+        stops = None if self.stops is None else list(map(str, self.stops))
+        extras = {
+            "meets": self.meets,
+            "bound": self.bound,
+            "stops": stops,
+            "arrivals": self.arrivals,
+            "service": self.service,
+        }
         return record | {key: value for key, value in extras.items() if value is not None}
 
 
@@ -150,6 +173,24 @@ class Result:
             return None
         return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
 
+    @cached_property
+    def notes(self) -> list[str]:
+        """Each assumption that reading made, and each part of the input that was not used."""
+        walks = (
+            Walk(
+                np.append(part.piece.start, part.ends[1]),
+                part.node_numbers if part.piece.stops is None else part.piece.stops,
+            )
+            for part in self.parts
+            if self.source.shape != "tree"
+        )
+        return [*self.source.notes, *about_answer(self.source, walks)]
+
+    @property
+    def caveats(self) -> list[str]:
+        """The notes that can change the objective."""
+        return [note for note in self.notes if isinstance(note, Caveat)]
+
     @property
     def solution(self) -> Solution:
         """The answer in the form that algorithms return, for one that builds on another."""
@@ -166,6 +207,7 @@ class Result:
             "seed": self.seed,
             "weight_names": list(graph.weight_names),
             "transforms": dict(graph.transforms),
+            "notes": list(map(str, self.notes)),
             "parts": [part.to_dict() for part in self.parts],
         }
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from distcover.basics.arrays import Ints, ints
+from distcover.basics.arrays import Floats, Ints, distinct, floats, ints
 from distcover.errors import InvalidCoverError
 from distcover.problems import Problem
 
@@ -20,6 +20,8 @@ class Piece:
 
     start: int
     edges: Ints = field(default_factory=lambda: ints([]))
+    #: The terminals that a route serves, in order. Left out, it serves those that it meets first.
+    stops: Ints | None = None
 
     @classmethod
     def tree(
@@ -37,12 +39,15 @@ class Piece:
         return cls(int(tops[0] if len(tops) else tails[0]), found)
 
     @classmethod
-    def walk(cls, problem: Problem, nodes: Iterable[Hashable]) -> "Piece":
+    def walk(
+        cls, problem: Problem, nodes: Iterable[Hashable], stops: Iterable[Hashable] | None = None
+    ) -> "Piece":
         """A path or tour from node names in order; a tour ends with its first node."""
         numbers = problem.graph.nodes(nodes)
         if not len(numbers):
             raise InvalidCoverError("a walk needs at least one node")
-        return cls(int(numbers[0]), _edges_between(problem, numbers[:-1], numbers[1:]))
+        served = None if stops is None else problem.graph.nodes(stops, "stop")
+        return cls(int(numbers[0]), _edges_between(problem, numbers[:-1], numbers[1:]), served)
 
 
 Cover = Sequence[Piece]
@@ -72,8 +77,24 @@ def objective(problem: Problem, cover: Cover) -> float:
     """A cover's value, for algorithms to compare covers by. The checker has its own."""
     if problem.minimises == "count":
         return float(len(cover))
-    weights = (problem.graph.edge_weights(ints(piece.edges))[0] for piece in cover)
-    return max((float(row.sum()) for row in weights), default=0.0)
+    return float(loads(problem, cover).max(initial=0.0))
+
+
+def loads(problem: Problem, cover: Cover) -> Floats:
+    """Each part's length with its service; with shifts, as a share of its own."""
+    graph = problem.graph
+    lengths = floats([graph.edge_weights(ints(piece.edges))[0].sum() for piece in cover])
+    if problem.service is not None:
+        unserved = problem.service.copy()
+        for piece in cover:
+            unserved[[] if piece.stops is None else piece.stops] = 0.0
+        for place, piece in enumerate(cover):
+            if piece.stops is not None:
+                lengths[place] += problem.service[ints(piece.stops)].sum()
+                continue
+            met = distinct(np.hstack((piece.start, *graph.ends(ints(piece.edges)))))
+            lengths[place], unserved[met] = lengths[place] + unserved[met].sum(), 0.0
+    return lengths if problem.shifts is None else lengths / np.resize(problem.shifts, len(cover))
 
 
 def _edges_between(problem: Problem, tails: Ints, heads: Ints) -> Ints:

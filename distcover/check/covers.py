@@ -12,6 +12,7 @@ import numpy as np
 
 from distcover.basics.arrays import Flags, Floats, Ints, distinct, ints, marked
 from distcover.basics.precision import BOUND_SLACK
+from distcover.check.routes import Visits, check_starts_and_ends, check_visits
 from distcover.errors import InvalidCoverError, quote
 from distcover.graph import Graph
 from distcover.problems import CountCover, EdgeCover, MinMaxCover, MixedBounds, Problem, WeakCover
@@ -30,6 +31,8 @@ class Verdict:
     meets: Flags | None = None
     #: Mixed bounds: the place in `problem.bounds` of the bound that each part uses up.
     bound_used: Ints | None = None
+    #: Routes: whom each part serves, and when.
+    visits: list[Visits] | None = None
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,9 @@ def check_cover(problem: Problem, cover: Cover) -> Verdict:
     if problem.shape == "tree":
         _check_trees(flat, problem.directed)
     else:
-        _check_walks(flat, closed=problem.shape == "tour")
+        reached = _check_walks(flat, problem.shape == "tour", problem.directed)
+        if problem.serves_stops:
+            return _check_routes(problem, cover, flat, reached)
     held = marked(problem.graph.n, np.concatenate((flat.starts, flat.tails, flat.heads)))
     weights = _totals(flat)
     if isinstance(problem, CountCover):
@@ -112,7 +117,8 @@ def _check_trees(flat: _Flat, directed: bool) -> None:
             raise InvalidCoverError(f"the tree is no out-tree from its root: no arc enters {node}")
 
 
-def _check_walks(flat: _Flat, closed: bool) -> None:
+def _check_walks(flat: _Flat, closed: bool, directed: bool) -> Ints:
+    """Returns the node that each step reaches."""
     # Crossing an edge turns one end into the other, which is an exclusive or with both.
     crossed = np.append(0, np.bitwise_xor.accumulate(flat.tails ^ flat.heads))
     base = flat.starts ^ crossed[flat.offsets]
@@ -123,10 +129,32 @@ def _check_walks(flat: _Flat, closed: bool) -> None:
             f"{quote(flat.graph.names[before[step]])} and then takes "
             f"{flat.graph.describe_edge(flat.edges[step])}"
         )
+    for step in np.flatnonzero(directed & (before != flat.tails))[:1]:
+        edge = flat.graph.describe_edge(flat.edges[step])
+        raise InvalidCoverError(f"part {flat.owners[step] + 1} goes the wrong way along {edge}")
     last = base ^ crossed[flat.offsets + flat.sizes]
     for part in np.flatnonzero(closed & (last != flat.starts))[:1]:
         start, end = (quote(flat.graph.names[node]) for node in (flat.starts[part], last[part]))
         raise InvalidCoverError(f"part {part + 1} is not closed: it runs from {start} to {end}")
+    return ints(base[flat.owners] ^ crossed[1:])
+
+
+def _check_routes(problem: Problem, cover: Cover, flat: _Flat, reached: Ints) -> Verdict:
+    weights, cuts = _totals(flat), flat.offsets[1:]
+    steps = np.split(flat.graph.edge_weights(flat.edges)[0], cuts)
+    walks = [np.append(*walk) for walk in zip(flat.starts, np.split(reached, cuts), strict=False)]
+    if isinstance(problem, MinMaxCover):
+        _check_part_count(problem, flat)
+    check_starts_and_ends(problem, walks)
+    visits = check_visits(problem, [piece.stops for piece in cover], walks, steps)
+    lengths = weights[:, 0] + [visit.service for visit in visits]
+    if isinstance(problem, CountCover):
+        for part in np.flatnonzero(lengths > problem.bounds[0] * (1 + BOUND_SLACK))[:1]:
+            fault = f"{lengths[part]:.15g} is above {problem.bounds[0]:.15g}"
+            raise InvalidCoverError(f"part {part + 1} is too long: {fault}")
+        return Verdict(float(len(cover)), weights, visits=visits)
+    shares = lengths if problem.shifts is None else lengths / problem.shifts[: len(lengths)]
+    return Verdict(float(shares.max(initial=0.0)), weights, visits=visits)
 
 
 def _totals(flat: _Flat) -> Floats:
@@ -225,6 +253,21 @@ def named_parts(problem: Problem, cover: Cover, verdict: Verdict) -> list[Part]:
         meets = [[names[i] for i, met in enumerate(row) if met] for row in verdict.meets.tolist()]
     if verdict.bound_used is not None and isinstance(problem, CountCover):
         bounds = problem.bounds[verdict.bound_used].tolist()
+    if verdict.visits is not None:
+        return [
+            Part(
+                problem,
+                Piece(int(piece.start), ints(piece.edges), stops),
+                weights,
+                None,
+                None,
+                arrivals.tolist(),
+                service,
+            )
+            for piece, weights, (stops, arrivals, service) in zip(
+                cover, verdict.weights.tolist(), verdict.visits, strict=True
+            )
+        ]
     return [
         Part(problem, Piece(int(piece.start), ints(piece.edges)), *measured)
         for piece, *measured in zip(cover, verdict.weights.tolist(), meets, bounds, strict=True)

@@ -13,7 +13,7 @@ from distcover.basics.arrays import Floats, Ints, ints
 from distcover.basics.precision import BOUND_SLACK
 from distcover.check.covers import check_cover, named_parts
 from distcover.errors import InputError, InvalidCoverError, quote
-from distcover.problems import CountCover, EdgeCover, MinMaxCover, Problem, WeakCover
+from distcover.problems import CountCover, EdgeCover, Problem, WeakCover
 from distcover.result import SOLUTION_FORMAT_VERSION, Part, Result
 from distcover.solution import Piece, Solution
 
@@ -85,6 +85,10 @@ def _is_name(item: Any) -> bool:
     return not isinstance(item, list | dict | None)
 
 
+def _is_number(item: Any) -> bool:
+    return isinstance(item, int | float) and abs(item) < 1e308
+
+
 def _is_pair(item: Any) -> bool:
     return isinstance(item, list | tuple) and len(item) == 2 and all(map(_is_name, item))
 
@@ -93,8 +97,10 @@ _PART_FIELDS: dict[str, tuple[str, Any]] = {
     "nodes": ("names", _is_name),
     "walk": ("names", _is_name),
     "meets": ("names", _is_name),
+    "stops": ("names", _is_name),
+    "arrivals": ("numbers", _is_number),
     "edges": ("pairs of names", _is_pair),
-    "weights": ("numbers", lambda item: isinstance(item, int | float) and abs(item) < 1e308),
+    "weights": ("numbers", _is_number),
     "edge_ids": ("whole numbers", lambda item: isinstance(item, int) and abs(item) < 2**62),
 }
 
@@ -102,7 +108,9 @@ _PART_FIELDS: dict[str, tuple[str, Any]] = {
 def _piece(problem: Problem, part: Mapping[str, Any], number: int) -> Piece:
     try:
         piece = _tree(problem, part) if problem.shape == "tree" else _walk(problem, part)
-        return Piece(piece.start, _among_parallel_edges(problem, piece.edges, part))
+        stated = part.get("stops") if problem.serves_stops else None
+        stops = None if stated is None else problem.graph.nodes(stated, "stop")
+        return Piece(piece.start, _among_parallel_edges(problem, piece.edges, part), stops)
     except (InputError, InvalidCoverError) as error:
         raise InvalidCoverError(f"part {number}: {error}") from None
 
@@ -141,7 +149,7 @@ def _started_at(problem: Problem, piece: Piece, root: int) -> Piece:
         return Piece(root, piece.edges)
     if problem.shape == "path" or root == piece.start or heads[-1] != piece.start:
         return piece
-    return Piece(root, np.roll(piece.edges, -int(np.argmax(tails == root))))
+    return Piece(root, np.roll(piece.edges, -int(np.argmax(tails == root))), piece.stops)
 
 
 def _rooted(problem: Problem, cover: list[Piece], parts: list[Mapping[str, Any]]) -> list[Piece]:
@@ -149,7 +157,9 @@ def _rooted(problem: Problem, cover: list[Piece], parts: list[Mapping[str, Any]]
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching
 
-    roots = problem.roots if isinstance(problem, MinMaxCover) else None
+    roots = problem.roots
+    if roots is not None and isinstance(problem, CountCover):
+        roots = np.tile(np.unique(roots), len(cover))
     if isinstance(problem, EdgeCover) and problem.root is not None:
         roots = ints([problem.root])
     # Any node of an undirected edge cover can be its root, whichever one the file names.
@@ -158,6 +168,8 @@ def _rooted(problem: Problem, cover: list[Piece], parts: list[Mapping[str, Any]]
         for part in parts
     ]
     if roots is None or not any(free):
+        return cover
+    if problem.shifts is not None or problem.ends is not None:
         return cover
     allowed = [
         np.isin(roots, Part(problem, piece, []).node_numbers if any_node else piece.start)
@@ -226,6 +238,14 @@ def _compare_part(part: Part, stated: Mapping[str, Any], number: int) -> None:
         raise InvalidCoverError(
             f"part {number} states the weights {stated['weights']}, but they are {part.weights}"
         )
+    for key, measured in (("arrivals", part.arrivals), ("service", [part.service or 0.0])):
+        given = stated.get(key) if key == "arrivals" or stated.get(key) is None else [stated[key]]
+        if given is not None and not (
+            all(map(_is_number, given)) and _agree(given, measured or [])
+        ):
+            raise InvalidCoverError(
+                f"part {number} states {key} that differ from its own: {quote(stated[key])}"
+            )
     for name in stated.get("meets") or []:
         if name not in (part.meets or []):
             raise InvalidCoverError(f"part {number} does not meet the bound on {quote(name)}")

@@ -64,6 +64,8 @@ def print_result(result: Result) -> None:
     for name, text in facts.items():
         if text != "-":
             out.print(f"{name:<12} {printable(text)}", soft_wrap=True)
+        for caveat in result.caveats if name == "status" else ():
+            out.print(f"{'but':<12} {printable(caveat)}", soft_wrap=True)
     if result.parts:
         out.print(_parts_table(result))
     if len(result.parts) > _SHOWN_PARTS or any(map(_is_cut_short, result.parts)):

@@ -42,7 +42,11 @@ def build_problem(
 
 def parse_parameters(name: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters in their proper types, checked as far as can be without a graph or file."""
-    given = {key: value for key, value in parameters.items() if value is not None}
+    given = {
+        key: value
+        for key, value in parameters.items()
+        if value is not None and (key not in PARAMETERS or PARAMETERS[key].is_given(value))
+    }
     problem_class(name, given).check_needs(given)
     return given | {key: PARAMETERS[key].parse(given[key], key) for key in given if key != "weight"}
 

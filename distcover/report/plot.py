@@ -93,6 +93,8 @@ def _title(ax: Axes, result: Result, notes: list[str], room: float) -> int:
     if len(result.parts) > len(style.PALETTE):
         facts.append("colours repeat")
     details = _folded([*facts, *notes], " · ", room / 4.6)
+    for caveat in result.caveats:
+        details += _folded([f"Note: {style.shown(caveat, 300)}"], "", room / 4.6)
     name = f"{result.problem} by {shown(result.algorithm, 30)}:"
     heading = _folded([name, _outcome(result)], " ", room / (0.56 * size))
     ax.set_title("\n".join(heading), pad=7 + 10 * len(details), **style.literal(size))

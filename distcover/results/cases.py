@@ -78,7 +78,7 @@ def case_identity(
 ) -> str:
     """Equal for ways of writing the same case, as far as can be told without the graph."""
     values = with_files(parse_parameters(problem, parameters), hash_file)
-    if "roots" in values and values.get("k") == len(values["roots"]):
+    if isinstance(values.get("roots"), list) and values.get("k") == len(values["roots"]):
         del values["k"]
     if isinstance(values.get("terminals"), list):
         values["terminals"] = sorted(set(values["terminals"]))

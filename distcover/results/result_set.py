@@ -121,6 +121,7 @@ class Results:
             "format_version": SOLUTION_FORMAT_VERSION,
             **{key: run[key] for key in (*SUMMARY, "seconds", "message", "seed", "weight_names")},
             "transforms": transforms,
+            "notes": run["notes"] or [],
             "parts": [
                 {key: value for key, value in part.items() if value is not None or key == "walk"}
                 for part in parts.drop_columns(["run_id", "part"]).to_pylist()

@@ -23,6 +23,7 @@ _COLUMNS = {
     "name": _TEXT,
     "names": _NAMES,
     "text": _TEXT,
+    "flag": _FLAG,
 }
 
 RUNS = pa.schema(
@@ -65,6 +66,7 @@ RUNS = pa.schema(
         "algorithm_hash": _TEXT,
         "finished": pa.timestamp("ms", tz="UTC"),
         "description": _TEXT,
+        "notes": _NAMES,
     }
 )
 
@@ -80,6 +82,9 @@ PARTS = pa.schema(
         "meets": _NAMES,
         "bound": _REAL,
         "edge_ids": pa.list_(_WHOLE),
+        "stops": _NAMES,
+        "arrivals": pa.list_(_REAL),
+        "service": _REAL,
     }
 )
 

@@ -172,7 +172,11 @@ def _in_root_order(problem: Problem, cover: Cover) -> Cover:
     """One part per root, in the roots' order; an idle root is a part by itself."""
     if not isinstance(problem, MinMaxCover) or problem.roots is None:
         return cover
-    if not all(isinstance(piece, Piece) for piece in cover):
+    # With shifts or ends, a full cover's order says whose each part is.
+    is_ordered = len(cover) == problem.k and (
+        problem.shifts is not None or problem.ends is not None
+    )
+    if is_ordered or not all(isinstance(piece, Piece) for piece in cover):
         return cover
     waiting: defaultdict[int, deque[Piece]] = defaultdict(deque)
     for piece in cover:

@@ -202,7 +202,7 @@ def _entry(node: Node, job: dict[str, Node], base: Path) -> Entry:
 def _check_parameters(node: Node, entry: Entry, instance: Instance) -> None:
     needed, grid = PROBLEMS[entry.problem].needs, entry.parameters_for(instance)
     if needed and all(None in grid.get(key, [None]) for key in needed):
-        cause = f"{entry.problem} needs {' or '.join(needed)} for {quote(instance.name)}"
+        cause = f"{entry.problem} needs {' or '.join(needed[:2])} for {quote(instance.name)}"
         raise node.error(cause, f"Add `{needed[0]}:` to this run or to the instance.")
 
 

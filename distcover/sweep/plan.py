@@ -142,6 +142,9 @@ class Plan:
         problem = build_problem(case.problem, graph, parameters)
         if isinstance(problem, MinMaxCover):
             case.columns["k"] = problem.k
+        for key in referenced_files(parameters):
+            if PARAMETERS[key].column == "names":
+                case.columns[key] = list(map(as_text, problem.parameters[key]))
         return problem
 
     def files(self) -> list[Path]:
@@ -209,5 +212,5 @@ def _without_none(values: dict[str, Any]) -> dict[str, Any]:
 
 def _as_column(key: str, value: Any) -> Any:
     if PARAMETERS[key].column != "text":
-        return value
+        return [as_text(value)] if PARAMETERS[key].file and isinstance(value, str) else value
     return as_text(value) if isinstance(value, str) else json.dumps(value)

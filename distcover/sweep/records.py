@@ -117,6 +117,7 @@ def _rows(run_id: str, result: Result) -> Rows:
         **_reals(result, "objective", "lower_bound", "gap", "guarantee", "seconds", "cpu_seconds"),
         "verified": result.objective is not None,
         "message": as_text(result.message) if result.message else None,
+        "notes": list(map(as_text, result.notes)),
         "version": __version__,
         "finished": _now(),
         **_whereabouts(),

@@ -145,13 +145,15 @@ def parameters(fields: Mapping[str, Node], base: Path) -> Grid:
 def _parameter(key: str, node: Node, base: Path) -> Any:
     if node.plain and node.value in ("", "~", "null"):
         return None
+    if PARAMETERS[key].column == "flag":
+        return node.flag(key) or None
     with located(node):
         given = node.texts(key)
         value = PARAMETERS[key].parse(given, key)
     if referenced_files({key: value}):
         return "@" + existing(node, value.removeprefix("@"), base)[0]
     # Written out, 50x1000000 would be long.
-    return given if key == "bounds" else value
+    return given if PARAMETERS[key].column == "reals" else value
 
 
 def _swept(key: str, node: Node) -> list[Node]:

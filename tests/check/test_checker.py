@@ -135,7 +135,7 @@ def test_the_checker_imports_no_algorithm():
     source = ast.parse((Path(dc.__file__).parent / "check" / "covers.py").read_text())
     modules = {node.module for node in ast.walk(source) if isinstance(node, ast.ImportFrom)}
     ours = {name.split(".")[1] for name in modules if name.startswith("distcover")}
-    assert ours == {"basics", "errors", "graph", "problems", "result", "solution"}
+    assert ours == {"basics", "check", "errors", "graph", "problems", "result", "solution"}
 
 
 @pytest.mark.parametrize("scale", [1, 1e-9, 1e9, 0.1])
