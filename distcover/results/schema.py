@@ -67,6 +67,10 @@ RUNS = pa.schema(
         "finished": pa.timestamp("ms", tz="UTC"),
         "description": _TEXT,
         "notes": _NAMES,
+        "label": _TEXT,
+        "reference_step": _REAL,
+        "peak_memory": _WHOLE,
+        "reading_version": _WHOLE,
     }
 )
 
