@@ -10,12 +10,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from distcover.basics.arrays import Flags, Floats, Ints, distinct, floats, frozen, ints, pair_keys
+from distcover.basics.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    distinct,
+    floats,
+    frozen,
+    ints,
+    marked,
+    pair_keys,
+)
 from distcover.basics.metrics import Kind, Metric
 from distcover.basics.names import HOPS as HOPS
 from distcover.basics.names import Weight, find_weight, point_weights, weight_list
 from distcover.basics.size_limits import check_size
-from distcover.errors import InputError, quote, suggest
+from distcover.conversion.reading import Extra
+from distcover.errors import InputError, counted, quote, suggest
+
+_ARRAYS = {
+    np.int64: ("tails", "heads", "listed", "zones"),
+    np.float64: ("weights", "coordinates", "listed_service"),
+    np.bool_: ("two_way", "backward"),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +76,18 @@ class Graph:
     listed_service: Floats | None = None
     #: The stored edges that a `oneway` column allows both ways; None if there is no such column.
     two_way: Flags | None = None
+    #: Those that it allows only from head to tail.
+    backward: Flags | None = None
+    #: The nodes at which traffic may start or end, but which it should not pass.
+    zones: Ints | None = None
+    #: The parts of the input that count only if a problem's parameter asks for them.
+    extras: tuple[Extra, ...] = ()
+    #: The usual readings that were taken on trust. They are told if the answer casts doubt on them.
+    guesses: tuple[str, ...] = ()
+    #: The first faulty cell, as "line 3: cause", of `oneway` and of each of `node_values`.
+    unreadable: Mapping[str, str] = field(default_factory=dict)
+    #: The last `READING_VERSION` that changed the graph of this input, or 0 if none did.
+    corrected_in: int = 0
 
     def __post_init__(self) -> None:
         shape = len(self.weight_names), len(self.tails)
@@ -69,10 +98,12 @@ class Graph:
         self._check()
 
     def _freeze(self) -> None:
-        kinds = {"tails": ints, "heads": ints, "listed": ints}
-        for name in (*kinds, "weights", "coordinates"):
-            if (array := getattr(self, name)) is not None:
-                object.__setattr__(self, name, frozen(kinds.get(name, floats)(array)))
+        for kind, names in _ARRAYS.items():
+            for name in names:
+                if (array := getattr(self, name)) is not None:
+                    object.__setattr__(self, name, frozen(np.ascontiguousarray(array, kind)))
+        values = {name: frozen(floats(array)) for name, array in self.node_values.items()}
+        object.__setattr__(self, "node_values", values)
 
     def _check(self) -> None:
         if self.n == 0:
@@ -149,7 +180,8 @@ class Graph:
         return {item.name: getattr(self, item.name) for item in fields(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        # An earlier release stored fewer fields.
+        self.__dict__.update({"node_values": {}, "unreadable": {}} | state)
         self._freeze()
 
     def __repr__(self) -> str:
@@ -231,28 +263,44 @@ class Graph:
         """The same nodes with only these edges, stored; its edge i is `edges[i]` here."""
         tails, heads = self.ends(edges)
         weights = self.edge_weights(edges)
-        two_way = None if self.two_way is None else self.two_way[edges]
-        return replace(
-            self, tails=tails, heads=heads, weights=weights, metric=None, two_way=two_way
-        )
+        ways = {"two_way": self.two_way, "backward": self.backward}
+        kept: Any = {key: flags[edges] for key, flags in ways.items() if flags is not None}
+        return replace(self, tails=tails, heads=heads, weights=weights, metric=None, **kept)
 
     def as_arcs(self) -> "Graph":
         """The arcs that may be driven: a two-way row gains its opposite, unless that is listed."""
         if self.two_way is None or self.directed is False:
             return self
-        lacking = self.two_way & (self.find_edges(self.heads, self.tails, directed=True) < 0)
+        if fault := self.unreadable.get("oneway"):
+            raise InputError(fault, "Write yes, no, or -1 for one way from the second node.")
+        tails, heads, both = self.tails, self.heads, self.two_way
+        if self.backward is not None:
+            tails, heads = np.where(self.backward, (heads, tails), (tails, heads))
+        # A one-way row in the other direction is another street.
+        lacking = both & ~np.isin(heads * self.n + tails, (tails * self.n + heads)[both])
         return replace(
             self,
-            tails=np.append(self.tails, self.heads[lacking]),
-            heads=np.append(self.heads, self.tails[lacking]),
+            tails=np.append(tails, heads[lacking]),
+            heads=np.append(heads, tails[lacking]),
             weights=np.hstack((self.weights, self.weights[:, lacking])),
             directed=True,
             two_way=None,
+            backward=None,
         )
 
     def between(self, stops: Ints) -> "Graph":
-        """The graph on which a route that names only these nodes may travel."""
-        return self
+        """The graph on which a route that names only these nodes may travel: no other zone."""
+        if self.zones is None or (named := np.isin(self.zones, stops)).all():
+            return self
+        closed = marked(self.n, self.zones[~named])
+        edges = np.flatnonzero(~closed[self.tails] & ~closed[self.heads])
+        note = f"traffic may not pass a zone, so the {counted(int(closed.sum()), 'zone')} not named"
+        return replace(
+            self.with_edges(edges),
+            zones=self.zones[named],
+            notes=(*self.notes, f"{note} as a root or terminal stay closed"),
+            corrected_in=max(self.corrected_in, 2 * (len(edges) < self.m)),
+        )
 
     def with_weights(self, weight: Weight) -> "Graph":
         """The same graph with only the named weights, in that order; None keeps them all."""

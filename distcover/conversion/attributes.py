@@ -10,7 +10,9 @@ import numpy as np
 from distcover.basics.arrays import Flags, Floats, ints
 from distcover.basics.size_limits import MAX_ATTRIBUTES, check_size
 from distcover.conversion.columns import Column
-from distcover.conversion.headers import axis_columns
+from distcover.conversion.directions import direction_fields
+from distcover.conversion.headers import axis_columns, plain
+from distcover.conversion.node_values import node_value_fields
 from distcover.conversion.reading import Fields, Place, Reading
 from distcover.conversion.weights import weight_fields
 from distcover.errors import InputError, quote, suggest
@@ -32,6 +34,8 @@ class AttributeGraph:
     edges: list[Attributes] = field(default_factory=list)
     #: The coordinate reference system, as OSMnx records it.
     crs: object = None
+    #: Whether the input declares each edge, or all of them, to be an arc.
+    is_arc: Flags | bool = False
 
 
 def network_fields(network: AttributeGraph, reading: Reading, usual: str | None = None) -> Fields:
@@ -44,28 +48,16 @@ def network_fields(network: AttributeGraph, reading: Reading, usual: str | None 
         edge = next(i for i, pair in enumerate(network.ends) if name in pair)
         cause = f"the edge ends at {quote(name)}, which is not a declared node"
         raise InputError(cause, suggest(name, numbers), place=network.edge_place(edge)) from None
-    keys = _keys(network.edges, "edges")
+    keys = _edge_keys(network.edges)
     columns = [_column(key, network.edges, network.edge_place) for key in keys]
     if not network.ends:
         columns = [Column.of(name, [], network.edge_place) for name in reading.weight or ()]
     return (
         {"names": network.ids, "tails": ends[:, 0], "heads": ends[:, 1]}
         | weight_fields(columns, len(ends), reading, usual=usual)
-        | _coordinate_fields(network, reading)
+        | direction_fields(columns, reading, network.is_arc)
+        | _node_fields(network, reading)
     )
-
-
-def with_direction(fields: Fields, is_arc: Flags) -> Fields:
-    """Set the direction. Among arcs, an undirected edge becomes an arc each way."""
-    if not is_arc.any():
-        return fields | {"directed": False}
-    tails, heads, weights = fields["tails"], fields["heads"], fields["weights"]
-    return fields | {
-        "directed": True,
-        "tails": np.append(tails, heads[~is_arc]),
-        "heads": np.append(heads, tails[~is_arc]),
-        "weights": np.hstack((weights, weights[:, ~is_arc])),
-    }
 
 
 def _node_numbers(network: AttributeGraph) -> dict[Hashable, int]:
@@ -77,11 +69,11 @@ def _node_numbers(network: AttributeGraph) -> dict[Hashable, int]:
     return numbers
 
 
-def _keys(items: Sequence[Attributes], what: str) -> list[Any]:
+def _edge_keys(items: Sequence[Attributes]) -> list[Any]:
     keys = list(dict.fromkeys(key for item in items for key in item))
     if len(keys) > MAX_ATTRIBUTES:
-        cause = f"the {what} have more than {MAX_ATTRIBUTES} different attributes"
-        raise InputError(cause, "Remove those that are not weights or coordinates.")
+        cause = f"the edges have more than {MAX_ATTRIBUTES} different attributes"
+        raise InputError(cause, "Remove those that are not weights.")
     return keys
 
 
@@ -92,10 +84,21 @@ def _column(key: Any, items: Sequence[Attributes], place: Place) -> Column:
     return Column.of(str(key), values, place)
 
 
-def _coordinate_fields(network: AttributeGraph, reading: Reading) -> Fields:
+def _node_fields(network: AttributeGraph, reading: Reading) -> Fields:
+    keys = list(dict.fromkeys(key for node in network.nodes for key in node))
+    fields = _coordinate_fields(network, keys, reading)
+    others = [key for key in keys if plain(str(key)) not in ("x", "y", "pos")]
+    if len(others) > MAX_ATTRIBUTES:
+        reading.unused([quote(key) for key in others])
+        return fields
+    columns = [_column(key, network.nodes, network.node_place) for key in others]
+    return fields | node_value_fields(columns, reading)
+
+
+def _coordinate_fields(network: AttributeGraph, keys: list[Any], reading: Reading) -> Fields:
     """Coordinates only serve plots, so bad ones cost a note and not the graph."""
     try:
-        coordinates, geographic = _coordinates(network, reading)
+        coordinates, geographic = _coordinates(network, keys, reading)
     except InputError as error:
         reading.note(f"the coordinates are left out ({error})")
         return {}
@@ -106,8 +109,10 @@ def _coordinate_fields(network: AttributeGraph, reading: Reading) -> Fields:
     return {"coordinates": coordinates, "geographic": geographic and in_range}
 
 
-def _coordinates(network: AttributeGraph, reading: Reading) -> tuple[Floats | None, bool]:
-    nodes, keys = network.nodes, _keys(network.nodes, "nodes")
+def _coordinates(
+    network: AttributeGraph, keys: list[Any], reading: Reading
+) -> tuple[Floats | None, bool]:
+    nodes = network.nodes
     if found := axis_columns([str(key) for key in keys]):
         axes, geographic = [keys[i] for i in found[0]], found[1]
     elif "pos" in keys:

@@ -73,6 +73,13 @@ class Column:
         filled = [text for text in self.texts(0, SAMPLE_CELLS) if text]
         return 2 * sum(map(is_number, filled)) >= max(1, len(filled))
 
+    @property
+    def holds_numbers(self) -> bool:
+        """As `looks_numeric`, but also if the first number comes after many empty cells."""
+        if any(self.texts(0, SAMPLE_CELLS)):
+            return self.looks_numeric
+        return is_number(next(filter(None, self.texts()), ""))
+
     def numbers(self, reading: Reading, *, allow_empty: bool = False) -> Floats:
         """Finite numbers; an empty cell is NaN if allowed."""
         values = self._parsed(reading)

@@ -1,6 +1,7 @@
 """What the usual names of columns and attributes mean."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from distcover.errors import InputError, quote
@@ -40,6 +41,22 @@ _NO_WEIGHT_WORDS = {
     *("type", "year", "date", "name", "label", "lanes", "speed", "maxspeed", "oneway"),
     *("note", "notes", "comment", "x", "y", "lat", "lon", "latitude", "longitude"),
 }
+_DURATION_WORDS = {
+    *("service", "servicetime", "minutes", "minute", "mins", "duration", "dwell", "seconds"),
+    *("secs", "hours", "dauer", "minuten", "stay", "time", "min"),
+}
+# With one of these, a time is a time of day, or a limit.
+_CLOCK_WORDS = {
+    *("ready", "due", "start", "end", "open", "close", "opening", "closing", "window", "earliest"),
+    *("latest", "arrival", "departure", "from", "to", "until", "zone", "stamp", "date", "max"),
+    *("type", "id", "name", "code", "area", "level", "shift", "appointment"),
+}
+_LABEL_WORDS = {
+    *("id", "ids", "fid", "gid", "osmid", "objectid", "key", "index", "unnamed", "no", "nr", "ref"),
+    *("name", "names", "label", "note", "notes", "comment", "comments", "remark", "description"),
+    *("address", "street", "postcode", "zip", "phone", "email", "url", "color", "colour"),
+    *("geometry", "geom", "wkt", "pos", "x", "y", "lat", "lon", "lng", "latitude", "longitude"),
+}
 
 
 def plain(name: str) -> str:
@@ -48,7 +65,7 @@ def plain(name: str) -> str:
 
 
 def _words(name: str) -> list[str]:
-    bare = re.sub(r"[(\[].*", "", name[:200])
+    bare = re.sub(r"[(\[].*", "", unicodedata.normalize("NFKC", name[:200]))
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).lower())
 
 
@@ -103,6 +120,20 @@ def names_a_weight(name: str) -> bool:
 def may_name_a_weight(name: str) -> bool:
     words = _words(name)
     return bool(words) and _NO_WEIGHT_WORDS.isdisjoint(words)
+
+
+def names_a_duration(name: str) -> bool:
+    """Whether a node's column looks like the time spent there, as `Visit (min)` does."""
+    words = _words(re.sub(r"[(\[]", " ", name))
+    if words[:1] == ["min"] and len(words) > 1:
+        return False
+    return not _DURATION_WORDS.isdisjoint(words) and _CLOCK_WORDS.isdisjoint(words)
+
+
+def is_label(name: str) -> bool:
+    """Whether a column only names or describes its row, and so cannot change an answer."""
+    words = _words(name)
+    return not words or words[-1] in _LABEL_WORDS or words[0] in ("unnamed", "index", "street")
 
 
 def _find_pair(names: Sequence[str], pairs: Sequence[tuple[str, ...]]) -> Pair | None:

@@ -47,6 +47,7 @@ def networkx_fields(graph: Any, weight: Weight) -> Fields:
     network = _network(list(graph), list(graph.edges(data=True)))
     network.nodes = [attributes for _, attributes in graph.nodes(data=True)]
     network.crs = graph.graph.get("crs")
+    network.is_arc = graph.is_directed()
     reading = Reading(weight_list(weight))
     fields = network_fields(network, reading, usual=WEIGHT)
     return _noted(fields | {"directed": graph.is_directed()}, reading)
@@ -209,4 +210,4 @@ def _names(names: Names, n: int) -> Sequence[Hashable]:
 
 
 def _noted(fields: Fields, reading: Reading) -> Fields:
-    return fields | {"notes": tuple(reading.notes)}
+    return fields | reading.fields()

@@ -12,8 +12,10 @@ from distcover.basics.names import WEIGHT, Numbered, Packed
 from distcover.basics.size_limits import check_size
 from distcover.conversion import headers
 from distcover.conversion.columns import SAMPLE_CELLS, Column, Table
+from distcover.conversion.directions import direction_fields
 from distcover.conversion.distance_tables import distance_fields, is_distance_table, row_labels
 from distcover.conversion.matrices import point_fields
+from distcover.conversion.node_values import node_value_fields
 from distcover.conversion.numbering import distinct_names, number_nodes
 from distcover.conversion.reading import Fields, Reading
 from distcover.conversion.weights import weight_fields
@@ -116,6 +118,7 @@ def _edge_list(table: Table, reading: Reading) -> Fields:
             fields |= {"coordinates": coordinates, "geographic": geographic}
             break
     place = table.header or ends[0].place(0)
+    fields |= direction_fields(others, reading)
     return fields | weight_fields(others, len(table), reading, place=place)
 
 
@@ -172,18 +175,21 @@ def _point_list(table: Table, reading: Reading) -> Fields:
     if not geographic and headers.axis_columns([column.name for column in others]):
         reading.note(f"the coordinates are {quote(axes[0].name)} and {quote(axes[1].name)}")
     metric = Metric(points, "haversine" if geographic else "euclidean")
-    return point_fields(_point_names(table, others, reading), metric, reading)
+    ids = _id_column(table, others, reading)
+    names = Numbered(len(table)) if ids is None else distinct_names(ids)
+    values = node_value_fields([column for column in others if column is not ids], reading)
+    return point_fields(names, metric, reading) | values
 
 
-def _point_names(table: Table, others: list[Column], reading: Reading) -> Sequence[Hashable]:
+def _id_column(table: Table, others: list[Column], reading: Reading) -> Column | None:
     named = [others[i] for i in headers.name_columns([column.name for column in others])]
     if len(named) > 1:
         first, second = (quote(column.name) for column in named[:2])
         reading.note(f"the points are named by {first}; to use {second}, remove or rename {first}")
     if named:
-        return distinct_names(named[0])
+        return named[0]
     if others and others[0] is table.columns[0]:
         reading.note(f"the points are named by their first column, {quote(others[0].name)}")
-        return distinct_names(others[0])
+        return others[0]
     reading.note("there is no 'id' column, so the points are named 0, 1, 2 and so on")
-    return Numbered(len(table))
+    return None

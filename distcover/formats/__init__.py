@@ -9,7 +9,7 @@ from pathlib import Path
 
 from distcover.basics.names import Weight, weight_list
 from distcover.conversion.read_options import OPTIONS
-from distcover.conversion.reading import Reading
+from distcover.conversion.reading import READING_VERSION, Reading
 from distcover.errors import InputError, placed, quote, suggest
 from distcover.formats.catalog import FORMATS, detect_format, named_format
 from distcover.formats.dimacs import coordinate_files
@@ -18,7 +18,7 @@ from distcover.formats.tntp import node_files
 from distcover.formats.transforms import neighbour_count, transform
 from distcover.graph import Graph
 
-__all__ = ["FORMATS", "READ_OPTIONS", "companion_files", "read", "transform"]
+__all__ = ["FORMATS", "READING_VERSION", "READ_OPTIONS", "companion_files", "read", "transform"]
 
 #: The keyword options of `read`.
 READ_OPTIONS = {name: option.help for name, option in OPTIONS.items()}
@@ -57,8 +57,8 @@ def read(
     with placed(path):
         fields = (chosen or detect_format(source)).read(source)
         if undirected:
-            fields["directed"] = False
-        return transform(Graph(**fields, notes=tuple(reading.notes)), sparsify, largest_component)
+            fields |= {"directed": False, "two_way": None, "backward": None}
+        return transform(Graph(**fields, **reading.fields()), sparsify, largest_component)
 
 
 def companion_files(path: str | PathLike[str]) -> list[Path]:

@@ -15,6 +15,7 @@ from distcover.formats.movingai import read_movingai
 from distcover.formats.networkx_edges import read_networkx_edges
 from distcover.formats.node_link import read_node_link
 from distcover.formats.set_cover import read_set_cover
+from distcover.formats.solomon import read_solomon
 from distcover.formats.source import Source, extension
 from distcover.formats.stp import read_stp
 from distcover.formats.tabular import is_binary_table, read_tabular
@@ -85,6 +86,12 @@ FORMATS: dict[str, Format] = {
         (".tntp",),
         read_tntp,
         rb"^[ \t]*<NUMBER OF (?:NODES|ZONES)>",
+    ),
+    "solomon": Format(
+        "Solomon's customers, with service times",
+        (),
+        read_solomon,
+        rb"^[ \t]*cust(?:omer)?[ _]+no\.?[ \t]+xcoord\.?[ \t]+ycoord\.?[ \t]+demand[ \t]+ready",
     ),
     "gml": Format("GML", (".gml",), read_gml, rb"^[ \t]*graph\s*\["),
     "movingai": Format(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from distcover.basics.size_limits import check_nesting
 from distcover.conversion.attributes import AttributeGraph, network_fields
-from distcover.conversion.reading import Fields, at_lines
+from distcover.conversion.reading import Fields, Reading, at_lines
 from distcover.errors import InputError, quote
 from distcover.formats.source import Source
 
@@ -48,6 +48,7 @@ def read_gml(source: Source) -> Fields:
         ends=[(edge.pop("source"), edge.pop("target")) for edge in edges],
         edges=[edge.values for edge in edges],
         crs=graph.values.get("crs"),
+        is_arc=_is_directed(graph, source.reading),
     )
     fields = network_fields(network, source.reading)
     labels = [node.values.get("label", "") for node in nodes]
@@ -55,7 +56,17 @@ def read_gml(source: Source) -> Fields:
         fields["names"] = labels
     elif any(labels):
         source.reading.note("labels are repeated or missing, so the nodes are named by their ids")
-    return fields | {"directed": graph.values.get("directed") == "1"}
+    return fields | {"directed": network.is_arc}
+
+
+def _is_directed(graph: _Block, reading: Reading) -> bool:
+    word = next((text for key, text in graph.values.items() if key.lower() == "directed"), "0")
+    if word.lower() not in ("0", "1", "false", "true"):
+        raise InputError(f"directed is {quote(word)}", "Write 0 or 1.", place=f"line {graph.line}")
+    directed = word.lower() in ("1", "true")
+    if directed and graph.values.get("directed") != "1":
+        reading.differs_from(1)
+    return directed
 
 
 def _with_graphics(node: _Block) -> dict[str, str]:
@@ -91,7 +102,10 @@ def _parse(text: str) -> _Block:
             open_blocks.append(block)
             check_nesting(len(open_blocks), f"line {line}")
         else:
-            open_blocks[-1].values[key] = _unescaped(value.strip('"')).strip()
+            block, value = open_blocks[-1], _unescaped(value.strip('"')).strip()
+            if block.key == "edge" and block.values.get(key, value) != value:
+                value = f"{block.values[key][:200]}; {value}"  # A repeated key is a list.
+            block.values[key] = value
     if len(open_blocks) > 1:
         raise InputError("a '[' is never closed", _CUT_SHORT, place=f"line {open_blocks[-1].line}")
     return open_blocks[0]

@@ -9,10 +9,16 @@ from xml.parsers import expat
 import numpy as np
 
 from distcover.basics.size_limits import MAX_ATTRIBUTES, check_nesting
-from distcover.conversion.attributes import AttributeGraph, network_fields, with_direction
+from distcover.conversion.attributes import AttributeGraph, network_fields
+from distcover.conversion.directions import with_direction
 from distcover.conversion.reading import Fields, at_lines
-from distcover.errors import InputError, quote
+from distcover.errors import InputError, quote, suggest
 from distcover.formats.source import Source
+
+_DIRECTIONS = {
+    "edgedefault": {"directed": True, "undirected": False},
+    "directed": {"true": True, "false": False, "1": True, "0": False},
+}
 
 
 def read_graphml(source: Source) -> Fields:
@@ -20,10 +26,15 @@ def read_graphml(source: Source) -> Fields:
     parser.parse(source.data)
     if not parser.directions:
         raise InputError("there is no <graph>", "Check that this is a GraphML file.")
+    parser.network.is_arc = is_arc = np.array(parser.is_arc, dtype=np.bool_)
+    if len(parser.directions) > 1:
+        source.reading.note("nested graphs are read as one; a node that holds a graph stays a node")
+    if parser.is_corrected:
+        source.reading.differs_from(1)
     fields = network_fields(parser.network, source.reading)
     if not parser.is_arc:
         return fields | {"directed": parser.directions[0]}
-    return with_direction(fields, np.array(parser.is_arc))
+    return with_direction(fields, is_arc)
 
 
 class _Parser:
@@ -34,6 +45,11 @@ class _Parser:
         self.is_arc: list[bool] = []
         #: The default direction of each graph met so far.
         self.directions: list[bool] = []
+        #: That of each open graph, and how many <data> elements are open.
+        self.scopes: list[bool] = []
+        self.open_data = 0
+        #: Whether a nested graph's direction, or an element within <data>, made a difference.
+        self.is_corrected = False
         self.key_names: dict[str, str] = {}
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         #: The open elements: tag, XML attributes, and the data gathered for each.
@@ -74,9 +90,14 @@ class _Parser:
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag, network = name.rpartition(":")[2], self.network
+        if self.open_data and tag in ("node", "edge", "graph"):
+            # Data may hold any XML, and that is no part of the graph.
+            tag, self.is_corrected = "", True
         data = dict(self.defaults.get(tag, ()))
         self.text.clear()
-        if tag == "node":
+        if tag == "data":
+            self.open_data += 1
+        elif tag == "node":
             network.ids.append(self._needed(tag, attributes, "id"))
             network.nodes.append(data)
             self.node_lines.append(self._line)
@@ -90,7 +111,10 @@ class _Parser:
         elif tag == "graph":
             if self.directions and len(self.open) <= 1:
                 raise self._error("there is a second graph", "Keep one graph per file.")
-            self.directions.append(attributes.get("edgedefault", "").lower() == "directed")
+            self.scopes.append(self._is_directed(attributes, "edgedefault"))
+            self.directions.append(self.scopes[-1])
+        elif tag == "locator":
+            raise self._error("part of the graph is in another file", "Put it into this one.")
         elif tag == "hyperedge":
             raise self._error("hyperedges are not supported", "Replace them with edges.")
         elif tag == "Geometry":  # yEd's place for a node's position.
@@ -104,17 +128,28 @@ class _Parser:
         self.network.ends.append((tail, head))
         self.network.edges.append(data)
         self.edge_lines.append(self._line)
-        own = attributes.get("directed")
-        self.is_arc.append(
-            any(self.directions[:1]) if own is None else own.lower() in ("true", "1")
-        )
+        self.is_arc.append(self._is_directed(attributes, "directed"))
+        if len(self.scopes) > 1 and "directed" not in attributes:
+            self.is_corrected |= self.scopes[-1] != self.scopes[0]
+
+    def _is_directed(self, attributes: dict[str, str], key: str) -> bool:
+        """What an element says of its direction, or else what the graph around it says."""
+        if key not in attributes:
+            return bool(self.scopes) and self.scopes[-1]
+        word, meanings = attributes[key].lower(), _DIRECTIONS[key]
+        if word not in meanings:
+            raise self._error(f"{key} is {quote(attributes[key])}", suggest(word, meanings))
+        return meanings[word]
 
     def _end(self, name: str) -> None:
         tag, attributes, data = self.open.pop()
+        if tag == "graph":
+            self.scopes.pop()
         if not self.open:
             return
         _, parent_attributes, parent_data = self.open[-1]
         if tag == "data":
+            self.open_data -= 1
             key = attributes.get("key", "")
             parent_data[self.key_names.get(key, key)] = "".join(self.text).strip()
         elif tag == "default" and (key := parent_attributes.get("id", "")) in self.key_names:

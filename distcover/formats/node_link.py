@@ -8,8 +8,9 @@ import numpy as np
 
 from distcover.basics.size_limits import MAX_NESTING, check_nesting
 from distcover.conversion.attributes import AttributeGraph, network_fields
+from distcover.conversion.headers import is_label
 from distcover.conversion.reading import Fields
-from distcover.errors import InputError
+from distcover.errors import InputError, quote
 from distcover.formats.source import Source
 from distcover.formats.text import line_at
 
@@ -44,6 +45,9 @@ def read_node_link(source: Source) -> Fields:
     directed = document.get("directed")
     if not isinstance(directed, bool | None):
         raise InputError("'directed' is neither true nor false", "Write one of them, unquoted.")
+    network.is_arc = bool(directed)
+    read = ("nodes", "edges" if "edges" in document else "links", "directed", "multigraph", "graph")
+    source.reading.unused([quote(key) for key in document if key not in read and not is_label(key)])
     return network_fields(network, source.reading) | {"directed": directed}
 
 

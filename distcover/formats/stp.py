@@ -5,16 +5,19 @@ import numpy as np
 from distcover.basics.arrays import Ints
 from distcover.basics.names import WEIGHT, Numbered
 from distcover.basics.size_limits import check_size
-from distcover.conversion.attributes import with_direction
-from distcover.conversion.reading import Fields, Reading
+from distcover.conversion.directions import with_direction
+from distcover.conversion.reading import Extra, Fields, Reading, are_unused
 from distcover.conversion.weights import weight_fields
-from distcover.errors import InputError
+from distcover.errors import InputError, quote
 from distcover.formats.records import Records, check_count
 from distcover.formats.source import Source
 
+#: The sections that change no answer.
+_HARMLESS = ("comment", "comments", "tree decomposition")
+
 
 def read_stp(source: Source) -> Fields:
-    sections = _sections(Records.of(source.data))
+    sections = _sections(Records.of(source.data), source.reading)
     if "graph" not in sections:
         raise InputError("there is no SECTION Graph", "Check that this is an STP file.")
     fields = _graph(sections["graph"], source.reading)
@@ -27,11 +30,11 @@ def read_stp(source: Source) -> Fields:
     return fields
 
 
-def _sections(records: Records) -> dict[str, Records]:
+def _sections(records: Records, reading: Reading) -> dict[str, Records]:
     """Each section's lines, by its name in lower case."""
     starts = np.flatnonzero(records.starts("section")).tolist()
     stops = np.flatnonzero(records.starts("section", "end", "eof"))
-    sections = {}
+    sections, unused = {}, []
     for start in starts:
         name = " ".join(records.row(start)[1:]).lower()
         following = np.searchsorted(stops, start, side="right")
@@ -43,6 +46,10 @@ def _sections(records: Records) -> dict[str, Records]:
                 cause, fix = f"there is a second SECTION {name}", "Keep one instance per file."
                 raise InputError(cause, fix, place=records.place(start))
             sections[name] = records[start + 1 : int(stops[following])]
+        elif name not in _HARMLESS and stops[following] > start + 1:
+            unused.append(f"SECTION {quote(' '.join(records.row(start)[1:]))}")
+    if unused:
+        reading.caveat(are_unused(unused))
     return sections
 
 
@@ -72,8 +79,10 @@ def _terminals(section: Records, n: int, reading: Reading) -> Ints:
     if stated := section.stated("terminals"):
         check_count(len(terminals), stated[0], "terminals", stated[1])
     if section.starts("tp").any():
-        reading.note("the terminals' prizes are ignored")
+        reading.caveat("the terminals' prizes (TP) are unused, so none may be left out")
     roots = section[section.starts("root", "rootp")].nodes(1, n)
     if len(roots):
-        reading.note(f"the file's root is node {roots[0] + 1}; --root {roots[0] + 1} uses it")
+        reading.extras.append(Extra("the file's Root", "root", str(roots[0] + 1)))
+    if len(terminals):
+        reading.extras.append(Extra("SECTION Terminals", "terminals", "listed"))
     return np.concatenate((roots[~np.isin(roots, terminals)], terminals))

@@ -147,14 +147,21 @@ def keep_largest_component(graph: Graph) -> Graph:
     listed = graph.listed
     if listed is not None and not keep[listed].all():
         note += f" and {keep[listed].sum():,} of the {len(listed):,} listed terminals"
+    kept = graph.with_edges(np.flatnonzero(edges))
+
+    def renumbered(nodes: Ints | None) -> Ints | None:
+        return None if nodes is None else numbers[nodes[keep[nodes]]]
+
     return replace(
-        graph,
+        kept,
         names=graph.labels(np.flatnonzero(keep)),
-        tails=numbers[graph.tails[edges]],
-        heads=numbers[graph.heads[edges]],
-        weights=graph.weights[:, edges],
+        tails=numbers[kept.tails],
+        heads=numbers[kept.heads],
         coordinates=None if graph.coordinates is None else graph.coordinates[keep],
-        listed=None if listed is None else numbers[listed[keep[listed]]],
+        listed=renumbered(listed),
+        zones=renumbered(graph.zones),
+        node_values={name: values[keep] for name, values in graph.node_values.items()},
+        listed_service=None if graph.listed_service is None else graph.listed_service[keep],
         notes=(*graph.notes, note),
     )
 

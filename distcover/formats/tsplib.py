@@ -1,21 +1,23 @@
 """TSPLIB files, as Reinelt's TSPLIB 95 defines them, and CVRPLIB's."""
 
-import re
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from distcover.basics.arrays import Floats, Ints, first_places, ints, marked
+from distcover.basics.arrays import Floats, Ints, ints
 from distcover.basics.metrics import Kind, Metric, Rounding
-from distcover.basics.names import Numbered
+from distcover.basics.names import WEIGHT, Numbered
 from distcover.basics.size_limits import check_size
-from distcover.conversion.columns import Column
-from distcover.conversion.matrices import ignores_values, matrix_fields, point_fields
+from distcover.conversion.matrices import ignores_values, matrix_fields, point_fields, single_weight
 from distcover.conversion.reading import Fields, Reading
 from distcover.conversion.weights import weight_fields
-from distcover.errors import InputError, quote, suggest
+from distcover.errors import InputError
 from distcover.formats.records import Records, check_count, count
 from distcover.formats.source import Source
+from distcover.formats.tsplib_sections import TsplibFile, node_list, routing_fields, split_file
+from distcover.graph import Graph
 
 #: Weight type: the metric, its rounding and its dimensions.
 _METRICS: dict[str, tuple[Kind, Rounding, int]] = {
@@ -26,127 +28,155 @@ _METRICS: dict[str, tuple[Kind, Rounding, int]] = {
     "MAX_2D": ("maximum", "nearest", 2),
     "MAX_3D": ("maximum", "nearest", 3),
     "CEIL_2D": ("euclidean", "up", 2),
+    "CEIL_3D": ("euclidean", "up", 3),
+    "EXACT_2D": ("euclidean", "none", 2),
+    "EXACT_3D": ("euclidean", "none", 3),
+    "FLOOR_2D": ("euclidean", "none", 2),
+    "FLOOR_3D": ("euclidean", "none", 3),
     "ATT": ("att", "up", 2),
     "GEO": ("geo", "up", 2),
 }
+#: No `Metric` rounds down, since the bounds do not allow for it. Those distances are stored.
+MAX_FLOORED_NODES = 5_000
 #: The speeds of a diffractometer's three motors.
 _XRAY_SPEEDS = {"XRAY1": (1.0, 1.0, 1.0), "XRAY2": (1.25, 1.5, 1.15)}
 # In a symmetric matrix, one triangle by columns is the other by rows.
 _UPPER = ("UPPER_ROW", "LOWER_COL", "UPPER_DIAG_ROW", "LOWER_DIAG_COL")
 _LOWER = ("LOWER_ROW", "UPPER_COL", "LOWER_DIAG_ROW", "UPPER_DIAG_COL")
-
-
-@dataclass
-class _File:
-    values: dict[str, str] = field(default_factory=dict)
-    sections: dict[str, Records] = field(default_factory=dict)
-    places: dict[str, str] = field(default_factory=dict)
-
-    def choice(self, key: str, choices: list[str]) -> str:
-        value = self.values.get(key, "").upper().partition(" ")[0]
-        if value not in choices:
-            cause = f"{key} {quote(value)} is not supported" if value else f"{key} is missing"
-            raise InputError(cause, suggest(value, choices), place=self.places.get(key))
-        return value
-
-    def section(self, key: str) -> Records:
-        if key not in self.sections:
-            raise InputError(f"there is no {key}", "The file may be cut short: get it again.")
-        return self.sections[key]
+_LAYOUTS = ["FULL_MATRIX", *_UPPER, *_LOWER]
+_SAMPLED_POINTS = 32
+_SAFE_SPACING = 5
+#: The share by which rounding must change short distances to get a note.
+_SWAMPED = 0.1
 
 
 def read_tsplib(source: Source) -> Fields:
-    file, reading = _split(Records.of(source.data)), source.reading
-    if file.values.get("TYPE", "").upper().startswith("TOUR"):
-        raise InputError("it holds a tour, not a graph", "Give the instance's own file.")
-    n = count(file.values.get("DIMENSION", ""), "DIMENSION", file.places.get("DIMENSION"))
-    check_size(nodes=n, place=file.places["DIMENSION"])
-    if not n:
-        raise InputError(
-            "DIMENSION is 0", "Give at least one node.", place=file.places["DIMENSION"]
-        )
-    names = Numbered(n, _first_id(file))
-    if "EDGE_DATA_SECTION" in file.sections and "EDGE_WEIGHT_TYPE" not in file.values:
-        tails, heads = _edge_data(file, n)
-        fields = {"tails": tails, "heads": heads} | weight_fields([], len(tails), reading)
+    file, reading = split_file(Records.of(source.data)), source.reading
+    kind = file.values.get("TYPE", "").upper()
+    if kind.startswith("TOUR") or list(file.sections) == ["TOUR_SECTION"]:
+        fix = "Give the instance's own file; `distcover verify` checks a tour against it."
+        raise InputError("it holds a tour, not a graph", fix)
+    names = Numbered(_dimension(file, reading), _first_id(file))
+    if "EDGE_DATA_SECTION" in file.sections:
+        fields = _listed_edges(file, names, source)
     else:
         fields = _weighted(file, names, source)
     for key in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"):
-        if key in file.sections and "coordinates" not in fields:
+        if key in file.sections and fields.get("coordinates") is None:
             fields["coordinates"] = _points(file, key, names, 2, reading)
-    if "DEMAND_SECTION" in file.sections or "DEPOT_SECTION" in file.sections:
-        fields["listed"] = _depots_first(file, names, reading)
-    if "FIXED_EDGES_SECTION" in file.sections:
-        reading.note("the fixed edges are ignored")
-    return fields | {"names": names}
+    return fields | routing_fields(file, names, reading) | {"names": names}
 
 
-def _split(records: Records) -> _File:
-    file = _File()
-    starts = np.flatnonzero(records.matches(r"^[a-z][a-z_]{2}")).tolist()
-    for start, end in zip(starts, [*starts[1:], len(records)], strict=False):
-        key, value = re.split(r"\s*:\s*|\s+|$", " ".join(records.row(start)), maxsplit=1)
-        key, body = key.upper(), records[start + 1 : end]
-        if key == "EOF":
-            break
-        if key in file.places and (key == "DIMENSION" or key.endswith("_SECTION")):
-            fix = "Keep one instance per file."
-            raise InputError(f"there is a second {key}", fix, place=records.place(start))
-        file.places[key] = records.place(start)
-        if key.endswith("_SECTION"):
-            file.sections[key] = body
-        elif file.sections and len(body):
-            line = records[start : start + 1]
-            line.refuse(np.ones(1, dtype=np.bool_), "A section holds only numbers.")
-        else:
-            file.values[key] = value
-    return file
+def _dimension(file: TsplibFile, reading: Reading) -> int:
+    place = file.places.get("DIMENSION")
+    if place is None and (n := _counted_nodes(file)):
+        reading.note(f"there is no DIMENSION, so the data give the number of nodes: {n:,}")
+    else:
+        n = count(file.values.get("DIMENSION", ""), "DIMENSION", place)
+    check_size(nodes=n, place=place)
+    if not n:
+        raise InputError("DIMENSION is 0", "Give at least one node.", place=place)
+    return n
 
 
-def _first_id(file: _File) -> int:
+def _counted_nodes(file: TsplibFile) -> int:
+    """The number of nodes that the sections imply, or 0."""
+    if "NODE_COORD_SECTION" in file.sections:
+        return len(file.sections["NODE_COORD_SECTION"])
+    if "EDGE_WEIGHT_SECTION" not in file.sections:
+        return 0
+    size = int(file.sections["EDGE_WEIGHT_SECTION"].widths.sum())
+    storage = file.choice("EDGE_WEIGHT_FORMAT", _LAYOUTS)
+    near = math.isqrt(size if storage == "FULL_MATRIX" else 2 * size)
+    return next((n for n in (near, near + 1) if _entry_count(storage, n) == size), 0)
+
+
+def _entry_count(storage: str, n: int) -> int:
+    return n * n if storage == "FULL_MATRIX" else n * (n + (1 if "DIAG" in storage else -1)) // 2
+
+
+def _first_id(file: TsplibFile) -> int:
     """TSPLIB counts from 1, but some files count from 0."""
     lines = file.sections.get("NODE_COORD_SECTION")
     return 0 if lines is not None and lines.matches("^0+$").any() else 1
 
 
-def _weighted(file: _File, names: Numbered, source: Source) -> Fields:
+def _weighted(file: TsplibFile, names: Numbered, source: Source) -> Fields:
+    """The complete graph."""
+    if "EDGE_WEIGHT_SECTION" in file.sections:
+        file.values.setdefault("EDGE_WEIGHT_TYPE", "EXPLICIT")
     kind = file.choice("EDGE_WEIGHT_TYPE", [*_METRICS, "EXPLICIT", *_XRAY_SPEEDS])
     n, reading = len(names), source.reading
-    if "EDGE_DATA_SECTION" in file.sections:
-        reading.note("EDGE_DATA_SECTION is ignored, so every pair of nodes is an edge")
+    if kind != "EXPLICIT" and "EDGE_WEIGHT_SECTION" in file.sections:
+        reading.caveat(f"EDGE_WEIGHT_SECTION is unused: EDGE_WEIGHT_TYPE is {kind}, not EXPLICIT")
     if kind in _METRICS:
         rule, rounding, dimensions = _METRICS[kind]
         points = _points(file, "NODE_COORD_SECTION", names, dimensions, reading)
         metric = Metric(points, rule, rounding if source.round else "none")
+        if kind.startswith("FLOOR") and source.round:
+            return _floored(metric, reading) | {"names": names}
+        if metric.rounding != "none":
+            _note_rounding(metric, metric.between, reading)
         return point_fields(names, metric, reading)
-    check_size(edges=n * (n - 1) // 2, place=file.places["DIMENSION"])
+    check_size(edges=n * (n - 1) // 2, place=file.places.get("DIMENSION"))
     if kind == "EXPLICIT":
-        return matrix_fields(_explicit(file, n, reading), reading)
+        return matrix_fields(_explicit(file, n, reading), reading) | {"names": names}
     times = _xray(_points(file, "NODE_COORD_SECTION", names, 3, reading), _XRAY_SPEEDS[kind])
-    return matrix_fields(np.floor(times + 0.5) if source.round else times, reading)
+    return matrix_fields(np.floor(times + 0.5) if source.round else times, reading) | {
+        "names": names
+    }
 
 
-def _points(file: _File, key: str, names: Numbered, dimensions: int, reading: Reading) -> Floats:
-    lines, n = file.section(key), len(names)
-    check_count(len(lines), n, "nodes", file.places["DIMENSION"])
-    ids = lines.column(0, "node")
-    nodes = ids.integers(names.first, names.first + n - 1) - names.first
-    repeated = ~marked(n, first_places(nodes))
-    ids.refuse(repeated, "appears twice", "Give every node its own number.")
-    if file.values.get("EDGE_WEIGHT_TYPE", "").upper() in _METRICS:
+def _floored(metric: Metric, reading: Reading) -> Fields:
+    n = len(metric.points)
+    if n > MAX_FLOORED_NODES:
+        cause = f"distances can be rounded down for {MAX_FLOORED_NODES:,} nodes, but not for {n:,}"
+        raise InputError(cause, "Give --no-round to keep them real.")
+    _note_rounding(metric, lambda tails, heads: np.floor(metric.between(tails, heads)), reading)
+    tails, heads = np.triu_indices(n, 1)
+    weights = single_weight(np.floor(metric.between(tails, heads)), reading)
+    return {"tails": tails, "heads": heads} | weights
+
+
+def _note_rounding(
+    metric: Metric, rounded: Callable[[Ints, Ints], Floats], reading: Reading
+) -> None:
+    """Say so if rounding changes the steps between neighbours, of which a cover is made."""
+    n, real = len(metric.points), replace(metric, rounding="none")
+    sample = ints(np.arange(0, n, -(-n // _SAMPLED_POINTS)))
+    # On a plane, neighbours are about this far apart.
+    spacing = real.between(sample[:, None], sample).max() / math.sqrt(n)
+    if not 0 < spacing < _SAFE_SPACING or ignores_values(reading):
+        return
+    rows = (real.between(ints([point]), ints(np.arange(n))) for point in sample)
+    nearest = ints([np.where(row > 0, row, np.inf).argmin() for row in rows])
+    steps = real.between(sample, nearest)
+    if (change := np.abs(rounded(sample, nearest) - steps).sum() / steps.sum()) > _SWAMPED:
+        reading.caveat(
+            f"rounding to whole numbers swamps the distances: it changes those between neighbours "
+            f"by {change:.0%}; --no-round keeps them real"
+        )
+
+
+def _points(
+    file: TsplibFile, key: str, names: Numbered, dimensions: int, reading: Reading
+) -> Floats:
+    lines = file.section(key)
+    nodes = file.node_order(key, names)
+    if file.values.get("EDGE_WEIGHT_TYPE", "").upper().partition(" ")[0] in _METRICS:
         lines.refuse(lines.widths > dimensions + 1, f"Give a node and {dimensions} coordinates.")
     axes = [lines.column(i + 1, "xyz"[i]).numbers(reading) for i in range(dimensions)]
-    return np.column_stack(axes)[np.argsort(nodes)]
+    return np.column_stack(axes)[nodes]
 
 
-def _explicit(file: _File, n: int, reading: Reading) -> Floats:
-    storage = file.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_UPPER, *_LOWER])
+def _explicit(file: TsplibFile, n: int, reading: Reading) -> Floats:
+    storage = file.choice("EDGE_WEIGHT_FORMAT", _LAYOUTS)
     words = file.section("EDGE_WEIGHT_SECTION").stream("weight")
     full, gap = storage == "FULL_MATRIX", 0 if "DIAG" in storage else 1
-    size = n * n if full else n * (n + 1) // 2 - gap * n
+    size = _entry_count(storage, n)
     if full and len(words) == size + 1 and words.text(0) == str(n):
         words = words.part(1, None, words.name)  # SOP files repeat the dimension here.
-    check_count(len(words), size, "weights", file.places["DIMENSION"])
+    check_count(len(words), size, "weights", file.places.get("DIMENSION"))
     if full:
         rows, columns = np.divmod(np.arange(size), n)
     else:
@@ -167,10 +197,47 @@ def _xray(angles: Floats, speeds: tuple[float, float, float]) -> Floats:
     return 100 * times
 
 
-def _edge_data(file: _File, n: int) -> tuple[Ints, Ints]:
+def _listed_edges(file: TsplibFile, names: Numbered, source: Source) -> Fields:
+    """A graph that is not complete. Its weights, if any, are those of the complete one."""
+    lines, reading = file.section("EDGE_DATA_SECTION"), source.reading
     storage = file.choice("EDGE_DATA_FORMAT", ["EDGE_LIST", "ADJ_LIST"])
-    words = file.section("EDGE_DATA_SECTION").stream("node")
-    nodes = _node_list(words, Numbered(n, 1))
+    rows = lines[~lines.starts("-1")]
+    if storage == "EDGE_LIST" and len(rows) and (rows.widths == 3).all():
+        weights = rows.column(2, WEIGHT)
+        if weights.text(len(rows) - 1) != "-1":  # As in LKH, a third number is a weight.
+            reading.differs_from(1)
+            ends = [names.first, names.first + len(names) - 1]
+            tails, heads = (rows.column(i, "node").integers(*ends) - names.first for i in (0, 1))
+            fields = {"tails": tails, "heads": heads, "directed": _is_asymmetric(file)}
+            return fields | weight_fields([weights], len(rows), reading)
+    tails, heads = _edge_data(file, names, storage)
+    fields = {"tails": tails, "heads": heads, "directed": _is_asymmetric(file)}
+    is_weighted = "EDGE_WEIGHT_TYPE" in file.values or "EDGE_WEIGHT_SECTION" in file.sections
+    if is_weighted or _is_asymmetric(file) or names.first != 1:
+        reading.differs_from(1)
+    if not is_weighted:
+        return fields | weight_fields([], len(tails), reading)
+    whole = Graph(**_weighted(file, names, source))
+    reading.note(f"the graph has only the {len(tails):,} edges of EDGE_DATA_SECTION")
+    edges = whole.find_edges(tails, heads, bool(whole.directed))
+    kept = edges >= 0  # The complete graph has no loops.
+    return {
+        "tails": tails[kept],
+        "heads": heads[kept],
+        "weights": whole.edge_weights(edges[kept]),
+        "weight_names": whole.weight_names,
+        "directed": whole.directed or _is_asymmetric(file),
+        "coordinates": whole.coordinates,
+        "geographic": whole.geographic,
+    }
+
+
+def _is_asymmetric(file: TsplibFile) -> bool:
+    return file.values.get("TYPE", "").upper().startswith(("ATSP", "ACVRP"))
+
+
+def _edge_data(file: TsplibFile, names: Numbered, storage: str) -> tuple[Ints, Ints]:
+    nodes = node_list(file.section("EDGE_DATA_SECTION").stream("node"), names)
     is_end = nodes < 0
     if not len(nodes) or not is_end[-1] or (storage == "EDGE_LIST" and (~is_end).sum() % 2):
         fix = "The file may be cut short: get it again, or end the section with -1."
@@ -179,24 +246,6 @@ def _edge_data(file: _File, n: int) -> tuple[Ints, Ints]:
         return nodes[~is_end][0::2], nodes[~is_end][1::2]
     opens = np.append(True, is_end[:-1])
     tails, listed = nodes[opens][np.cumsum(opens) - 1], ~opens & ~is_end
-    pairs = np.unique(np.sort(np.column_stack((tails[listed], nodes[listed]))), axis=0)
+    pairs = np.column_stack((tails[listed], nodes[listed]))
+    pairs = np.unique(pairs if _is_asymmetric(file) else np.sort(pairs), axis=0)
     return pairs[:, 0], pairs[:, 1]
-
-
-def _node_list(words: Column, names: Numbered) -> Ints:
-    """Node numbers from 0, and -1 for the file's own -1 that ends a list."""
-    ids = words.integers(-1, names.first + len(names) - 1)
-    words.refuse((ids >= 0) & (ids < names.first), "is out of range", "Nodes count from 1.")
-    return np.where(ids < 0, -1, ids - names.first)
-
-
-def _depots_first(file: _File, names: Numbered, reading: Reading) -> Ints:
-    """A routing instance lists all its nodes: the depots, then the customers."""
-    depots = ints([])
-    if "DEPOT_SECTION" in file.sections:
-        depots = _node_list(file.sections["DEPOT_SECTION"].stream("depot"), names)
-        depots = depots[depots >= 0]
-    roots = ",".join(names[depot] for depot in depots[:20].tolist())
-    hint = f"; --roots {roots} starts from the depot" if roots else ""
-    reading.note(f"demands and capacities are ignored{hint}")
-    return np.append(depots, np.flatnonzero(~marked(len(names), depots)))

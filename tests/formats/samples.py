@@ -54,6 +54,9 @@ SAMPLES = {
     "net.json": '{"directed": true, "nodes": [{"id": 7, "x": 1, "y": 2}, {"id": "007"}],\n'
     '"links": [{"source": 7, "target": "007", "weight": 1.5, "key": 0}]}',
     "room.map": "type octile\nheight 2\nwidth 3\nmap\n..@\nT.G\n",
+    "solomon.txt": "T3\n\nVEHICLE\nNUMBER CAPACITY\n 2 50\n\nCUSTOMER\n"
+    "CUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME  DUE DATE  SERVICE   TIME\n\n"
+    " 0 0 0 0 0 500 0\n 1 3 4 5 0 500 10\n 2 3 0 5 0 500 20\n",
     "cover.scp": "2 3\n5 6\n7\n2 1\n3 1 2\n",
 }
 

@@ -1,0 +1,42 @@
+"""What the notes need to know of a problem and its answer."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol, TypeVar
+from weakref import WeakKeyDictionary
+
+from distcover.basics.arrays import Floats, Ints
+from distcover.graph import Graph
+
+Finding = TypeVar("Finding")
+
+
+class Question(Protocol):
+    name: ClassVar[str]
+    shape: ClassVar[Literal["tree", "tour", "path"]]
+    parameter_names: ClassVar[tuple[str, ...]]
+    many_weights: ClassVar[bool]
+    graph: Graph
+    parameters: dict[str, Any]
+    directed: bool
+    service: Floats | None
+
+
+class Walk(NamedTuple):
+    """A tour or path of an answer: its nodes in order, and those that it is there to visit."""
+
+    nodes: Ints
+    stops: Ints
+
+
+def once_per_graph(find: Callable[[Graph], Finding]) -> Callable[[Graph], Finding]:
+    """A sweep asks many questions of one graph, and each asks for its notes several times."""
+    found: WeakKeyDictionary[Graph, Finding] = WeakKeyDictionary()
+
+    @wraps(find)
+    def remembered(graph: Graph) -> Finding:
+        if graph not in found:
+            found[graph] = find(graph)
+        return found[graph]
+
+    return remembered
