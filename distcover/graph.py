@@ -24,6 +24,7 @@ from distcover.basics.arrays import (
 from distcover.basics.metrics import Kind, Metric
 from distcover.basics.names import HOPS as HOPS
 from distcover.basics.names import Weight, find_weight, point_weights, weight_list
+from distcover.basics.shapes import Shapes
 from distcover.basics.size_limits import check_size
 from distcover.conversion.reading import Extra
 from distcover.errors import InputError, counted, quote, suggest
@@ -88,6 +89,8 @@ class Graph:
     unreadable: Mapping[str, str] = field(default_factory=dict)
     #: The last `READING_VERSION` that changed the graph of this input, or 0 if none did.
     corrected_in: int = 0
+    #: The bends of each stored edge, from its tail to its head; None if all are straight.
+    shapes: Shapes | None = None
 
     def __post_init__(self) -> None:
         shape = len(self.weight_names), len(self.tails)
@@ -111,6 +114,8 @@ class Graph:
         for ends in (self.tails, self.heads):
             if len(ends) and not 0 <= ends.min() <= ends.max() < self.n:
                 raise InputError(f"an edge has an end outside the nodes 0 to {self.n - 1}")
+        if self.shapes is not None and len(self.shapes) != len(self.tails):
+            raise InputError("every edge needs a shape, or none does")
         bad = np.argwhere(~(np.isfinite(self.weights) & (self.weights >= 0)))
         if len(bad):
             row, edge = bad[0]
@@ -219,6 +224,17 @@ class Graph:
             return {}
         return dict(zip("xy", self.coordinates[node].tolist(), strict=True))
 
+    def lines(self, edges: Ints, starts: Ints | None = None) -> Shapes:
+        """Each edge on the map, with its bends, from its tail or from its end in `starts`."""
+        if self.coordinates is None:
+            raise InputError("the graph has no coordinates")
+        tails, heads = self.ends(edges)
+        starts = tails if starts is None else starts
+        bends = (
+            self.shapes.take(edges, starts != tails) if self.shapes else Shapes.empty(len(edges))
+        )
+        return bends.between(self.coordinates[starts], self.coordinates[tails ^ heads ^ starts])
+
     def all_edges(self) -> Ints:
         """Every edge's number; quadratic in size for a point set."""
         if not self.metric:
@@ -265,6 +281,7 @@ class Graph:
         weights = self.edge_weights(edges)
         ways = {"two_way": self.two_way, "backward": self.backward}
         kept: Any = {key: flags[edges] for key, flags in ways.items() if flags is not None}
+        kept["shapes"] = self.shapes and self.shapes.take(edges)
         return replace(self, tails=tails, heads=heads, weights=weights, metric=None, **kept)
 
     def as_arcs(self) -> "Graph":
@@ -273,9 +290,10 @@ class Graph:
             return self
         if fault := self.unreadable.get("oneway"):
             raise InputError(fault, "Write yes, no, or -1 for one way from the second node.")
-        tails, heads, both = self.tails, self.heads, self.two_way
+        tails, heads, both, shapes = self.tails, self.heads, self.two_way, self.shapes
         if self.backward is not None:
             tails, heads = np.where(self.backward, (heads, tails), (tails, heads))
+            shapes = shapes and shapes.take(self.all_edges(), self.backward)
         # A one-way row in the other direction is another street.
         lacking = both & ~np.isin(heads * self.n + tails, (tails * self.n + heads)[both])
         return replace(
@@ -286,6 +304,7 @@ class Graph:
             directed=True,
             two_way=None,
             backward=None,
+            shapes=shapes and shapes + shapes.take(np.flatnonzero(lacking), True),
         )
 
     def between(self, stops: Ints) -> "Graph":

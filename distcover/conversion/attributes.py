@@ -11,6 +11,7 @@ from distcover.basics.arrays import Flags, Floats, ints
 from distcover.basics.size_limits import MAX_ATTRIBUTES, check_size
 from distcover.conversion.columns import Column
 from distcover.conversion.directions import direction_fields
+from distcover.conversion.geometry import edge_shapes
 from distcover.conversion.headers import axis_columns, plain
 from distcover.conversion.node_values import node_value_fields
 from distcover.conversion.reading import Fields, Place, Reading
@@ -52,12 +53,17 @@ def network_fields(network: AttributeGraph, reading: Reading, usual: str | None 
     columns = [_column(key, network.edges, network.edge_place) for key in keys]
     if not network.ends:
         columns = [Column.of(name, [], network.edge_place) for name in reading.weight or ()]
-    return (
+    fields = (
         {"names": network.ids, "tails": ends[:, 0], "heads": ends[:, 1]}
         | weight_fields(columns, len(ends), reading, usual=usual)
         | direction_fields(columns, reading, network.is_arc)
         | _node_fields(network, reading)
     )
+    if "geometry" in keys and "coordinates" in fields:
+        geometries = [edge.get("geometry") for edge in network.edges]
+        starts, stops = fields["coordinates"][ends.T]
+        fields["shapes"] = edge_shapes(geometries, starts, stops, reading)
+    return fields
 
 
 def _node_numbers(network: AttributeGraph) -> dict[Hashable, int]:

@@ -82,8 +82,10 @@ def with_direction(fields: Fields, is_arc: Flags) -> Fields:
     for key in ("two_way", "backward"):
         if fields.get(key) is not None:
             fields = fields | {key: (fields[key] & is_arc)[edges]}
+    shapes = fields.get("shapes")
     return fields | {
         "directed": True,
+        "shapes": shapes and shapes + shapes.take(np.flatnonzero(~is_arc), True),
         "tails": np.append(tails, heads[~is_arc]),
         "heads": np.append(heads, tails[~is_arc]),
         "weights": fields["weights"][:, edges],

@@ -21,20 +21,25 @@ _DIRECTIONS = {
 }
 
 
-def read_graphml(source: Source) -> Fields:
+def parse_graphml(source: Source) -> "_Parser":
     parser = _Parser()
     parser.parse(source.data)
     if not parser.directions:
         raise InputError("there is no <graph>", "Check that this is a GraphML file.")
-    parser.network.is_arc = is_arc = np.array(parser.is_arc, dtype=np.bool_)
+    parser.network.is_arc = np.array(parser.is_arc, dtype=np.bool_)
     if len(parser.directions) > 1:
         source.reading.note("nested graphs are read as one; a node that holds a graph stays a node")
     if parser.is_corrected:
         source.reading.differs_from(1)
+    return parser
+
+
+def read_graphml(source: Source) -> Fields:
+    parser = parse_graphml(source)
     fields = network_fields(parser.network, source.reading)
     if not parser.is_arc:
         return fields | {"directed": parser.directions[0]}
-    return with_direction(fields, is_arc)
+    return with_direction(fields, np.array(parser.is_arc))
 
 
 class _Parser:
