@@ -40,6 +40,8 @@ class Reading:
     doubts_points: bool = False
     #: Set for a file about a known graph, whose names then tell data from a header.
     is_node: Callable[[str], bool] | None = None
+    #: Set for a table that is no graph, to tell its header from other rows.
+    is_header: Callable[[list[str]], bool] | None = None
     notes: list[str] = field(default_factory=list)
     #: The columns that the user named outright, by role.
     columns: Mapping[str, str] = field(default_factory=dict)

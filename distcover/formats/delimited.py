@@ -30,7 +30,7 @@ def read_delimited(data: bytes, reading: Reading) -> Table:
     if hint := _EXCEL_HINT.match(data):
         data, delimiter = data[hint.end() - 1 :], hint[1].decode()
     else:
-        delimiter = _find_delimiter(data)
+        delimiter = _find_delimiter(data, reading)
     reading.doubts_points = delimiter == ";"
     sample = list(islice(read_rows(data, delimiter), SAMPLE_ROWS))
     head = find_head(sample, reading, remark=_remark(data, sample, delimiter))
@@ -53,7 +53,7 @@ def read_rows(data: bytes, delimiter: str) -> Iterator[Row]:
             yield Row(number, cells)
 
 
-def _find_delimiter(data: bytes) -> str:
+def _find_delimiter(data: bytes, reading: Reading) -> str:
     texts = (line.decode() for line in io.BytesIO(data) if line.strip())
     lines = list(islice((t for t in texts if not t.lstrip().startswith(COMMENT_MARKS)), 50))
     splits = {mark: [split_line(line, mark) for line in lines] for mark in DELIMITERS}
@@ -61,7 +61,7 @@ def _find_delimiter(data: bytes) -> str:
     if spaced != tabbed and _is_spaced(spaced) and not _shares_names(tabbed):
         return SPACE
     for mark in DELIMITERS[:-1]:
-        if known_header([Row(*row) for row in enumerate(splits[mark], 1)]) is not None:
+        if known_header([Row(*row) for row in enumerate(splits[mark], 1)], reading) is not None:
             return mark
     for mark in DELIMITERS[:-1]:
         filled = [sum(map(bool, cells)) for cells in splits[mark] if any(cells)]

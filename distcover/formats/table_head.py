@@ -77,7 +77,7 @@ def find_head(
     if max(len(row.cells) for row in rows) > MAX_COLUMNS:
         fix = "Put each row on its own line."
         raise InputError(f"a row has more than {MAX_COLUMNS:,} columns", fix)
-    top = known_header(rows)
+    top = known_header(rows, reading)
     if top is None and remark and _heads_columns(remark.cells, rows[0].cells):
         return TableHead(remark, rows[0].line, len(remark.cells), unit)
     has_header = known = top is not None
@@ -99,8 +99,10 @@ def find_head(
     return TableHead(first, body[0].line if body else first.line + 1, len(first.cells), unit)
 
 
-def known_header(rows: Sequence[Row]) -> int | None:
+def known_header(rows: Sequence[Row], reading: Reading | None = None) -> int | None:
     """The place of the first row that names the usual columns of edges or points."""
+    if reading and (is_header := reading.is_header):
+        return next((i for i, row in enumerate(rows[:_TITLE_ROWS]) if is_header(row.cells)), None)
     for top, (line, cells) in enumerate(rows[:_TITLE_ROWS]):
         if len(cells) > 1000 or any(map(is_number, cells)):
             continue

@@ -117,7 +117,7 @@ def _first_sheet(raw: bytes, reading: Reading) -> list[Row]:
         rows = _padded(list(_rows(sheet)))
         sample = rows[:SAMPLE_ROWS]
         is_wide = any(sum(map(bool, row.cells)) > 1 for row in sample)
-        merit = bool(rows) + is_wide + (known_header(sample) is not None)
+        merit = bool(rows) + is_wide + (known_header(sample, reading) is not None)
         if merit > best[0]:
             best = merit, sheet.title, rows
         if merit == 3:
