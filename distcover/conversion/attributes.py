@@ -53,7 +53,7 @@ def network_fields(network: AttributeGraph, reading: Reading, usual: str | None 
     columns = [_column(key, network.edges, network.edge_place) for key in keys]
     if not network.ends:
         columns = [Column.of(name, [], network.edge_place) for name in reading.weight or ()]
-    fields = (
+    fields: Fields = (
         {"names": network.ids, "tails": ends[:, 0], "heads": ends[:, 1]}
         | weight_fields(columns, len(ends), reading, usual=usual)
         | direction_fields(columns, reading, network.is_arc)
