@@ -15,6 +15,7 @@ OPTIONS = {
     "format": ReadOption("The file's format, if not the detected one.", "NAME"),
     "decimal": ReadOption("The decimal mark, point or comma, for numbers such as 1,234.", "MARK"),
     "encoding": ReadOption("The text encoding, such as cp1250, if not the detected one.", "NAME"),
+    "travel": ReadOption("On OpenStreetMap's roads, go by car (default), bike or foot.", "MODE"),
     "undirected": ReadOption("Read arcs as edges.", default=False),
     "round": ReadOption(
         "TSPLIB's distances are rounded, unless this keeps them real.", default=True

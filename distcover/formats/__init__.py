@@ -37,6 +37,7 @@ def read(
     largest_component: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
+    travel: str | None = None,
 ) -> Graph:
     """Read a graph in any of `FORMATS`, packed or not; `READ_OPTIONS` explains the options.
 
@@ -53,9 +54,12 @@ def read(
     if sparsify is not None:
         neighbour_count(sparsify)  # A typo is refused before a long read.
     reading = Reading(weight_list(weight), decimal_mark(decimal))
-    source = Source(Path(path), reading, encoding, round)
+    source = Source(Path(path), reading, encoding, round, travel)
     with placed(path):
-        fields = (chosen or detect_format(source)).read(source)
+        chosen = chosen or detect_format(source)
+        if travel is not None and chosen is not FORMATS["osm"]:
+            raise InputError("--travel is for OpenStreetMap extracts", "Leave it out.")
+        fields = chosen.read(source)
         if undirected:
             fields |= {"directed": False, "two_way": None, "backward": None}
         return transform(Graph(**fields, **reading.fields()), sparsify, largest_component)

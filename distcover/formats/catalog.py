@@ -14,6 +14,7 @@ from distcover.formats.matrix_market import read_matrix_market
 from distcover.formats.movingai import read_movingai
 from distcover.formats.networkx_edges import read_networkx_edges
 from distcover.formats.node_link import read_node_link
+from distcover.formats.osm import XML_SIGNATURE, is_osm, read_osm
 from distcover.formats.set_cover import read_set_cover
 from distcover.formats.solomon import read_solomon
 from distcover.formats.source import Source, extension
@@ -52,6 +53,9 @@ FORMATS: dict[str, Format] = {
     ),
     "matrix": Format(
         "a table of distances with named rows and columns", (), partial(read_tabular, kind="matrix")
+    ),
+    "osm": Format(
+        "an OpenStreetMap extract, in PBF or XML", (".osm", ".pbf"), read_osm, XML_SIGNATURE
     ),
     "graphml": Format(
         "GraphML, as OSMnx and NetworkX write it",
@@ -131,6 +135,8 @@ def detect_format(source: Source) -> Format:
     """The content decides where it can, and the extension otherwise."""
     if is_binary_table(source):
         return FORMATS["table"]
+    if is_osm(source):
+        return FORMATS["osm"]
     head = source.data[:_HEAD_BYTES]
     if not head.strip() and not source.data.strip():
         raise InputError("the file is empty", "Check that it was saved.")

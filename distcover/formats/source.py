@@ -15,6 +15,8 @@ class Source:
     encoding: str | None = None
     #: Whether to round distances where the format says so.
     round: bool = True
+    #: Who uses a street map: `car`, `bike` or `foot`.
+    travel: str | None = None
 
     @cached_property
     def raw(self) -> bytes:

@@ -17,7 +17,15 @@ from distcover.parameters import PARAMETERS
 from distcover.problems import PROBLEMS
 from distcover.report.style import amount
 
-CASE_COLUMNS = (*PARAMETERS, "weight_names", "sparsify", "largest_component", "undirected", "round")
+CASE_COLUMNS = (
+    *PARAMETERS,
+    "weight_names",
+    "sparsify",
+    "travel",
+    "largest_component",
+    "undirected",
+    "round",
+)
 COLUMNS = (
     *("run_id", "case_id", "instance", "n", "m", "problem", "algorithm", "options", "time_limit"),
     *("seed", "status", "objective", "lower_bound", "guarantee", "reference", "seconds"),

@@ -71,6 +71,7 @@ RUNS = pa.schema(
         "reference_step": _REAL,
         "peak_memory": _WHOLE,
         "reading_version": _WHOLE,
+        "travel": _TEXT,
     }
 )
 

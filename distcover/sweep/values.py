@@ -16,6 +16,7 @@ from distcover.conversion.read_options import OPTIONS
 from distcover.errors import InputError, quote, suggest
 from distcover.formats import READ_OPTIONS, decimal_mark
 from distcover.formats.catalog import named_format
+from distcover.formats.osm_rules import travel_mode
 from distcover.formats.parameters import referenced_files
 from distcover.formats.transforms import neighbour_count
 from distcover.parameters import PARAMETERS
@@ -196,6 +197,8 @@ def _read_option(key: str, node: Node) -> Any:
             neighbour_count(text)
         elif key == "decimal":
             decimal_mark(text)
+        elif key == "travel":
+            return None if travel_mode(text) == travel_mode(None) else travel_mode(text)
         return text
 
 

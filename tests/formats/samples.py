@@ -10,6 +10,8 @@ import pytest
 import distcover as dc
 
 SAMPLES = {
+    "map.osm": '<osm version="0.6">\n<node id="1" lat="0" lon="0"/><node id="2" lat="0" lon="1"/>\n'
+    '<way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="road"/></way>\n</osm>\n',
     "edges.csv": "from,to,length\na,b,1.5\nb,c,2\nc,a,4\n",
     "edges.txt": "a b 1.5\nb c 2\nc a 4\n",
     "long.csv": "u,v,cost\n" + "".join(f"{i},{i + 1},{i}.5\n" for i in range(210)),
