@@ -10,9 +10,10 @@ import numpy as np
 
 from distcover.basics.arrays import Floats, floats, ints
 from distcover.basics.shapes import Shapes
-from distcover.conversion.attributes import network_fields, with_direction
+from distcover.conversion.attributes import network_fields
 from distcover.conversion.columns import Column
-from distcover.errors import InputError, counted
+from distcover.conversion.directions import with_direction
+from distcover.errors import Caveat, InputError, counted
 from distcover.formats.graphml import parse_graphml
 from distcover.formats.osm_rules import KEYS, Passage, passage, travel_mode
 from distcover.formats.roads import Roads, minutes_at, unclear_tags_note
@@ -54,6 +55,8 @@ def osmnx_roads(source: Source) -> Roads:
         raise InputError(f"it has no road for travel by {travel}", "Give another --travel.")
     # `with_direction` adds the opposite of each undirected edge at the end.
     origins = np.append(np.arange(len(edges)), np.flatnonzero(~is_arc))[: graph.m]
+    if not graph.directed and travel != "foot":
+        note(Caveat("the map is undirected, so one-way streets are used both ways"))
     both_ways = travel == "foot" or not graph.directed
     return _paired(graph, minutes[origins], values[origins, 2:] > 0, both_ways)
 
