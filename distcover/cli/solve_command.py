@@ -50,7 +50,7 @@ def command(
     check_workers(workers, address)
     if not is_plugin(algorithm):
         find_algorithm(problem, algorithm)
-    options, limit = parse_options(option or []), _seconds(time_limit)
+    options, limit = parse_options(option or []), parse_seconds(time_limit)
     loaded = load_problem(problem, instance, flags)
     _check_outputs(loaded.graph, instance, out, plot)
     with live_progress(f"{problem} by {algorithm}") as on_improvement:
@@ -99,7 +99,7 @@ def parse_options(pairs: list[str]) -> dict[str, Any]:
     return options
 
 
-def _seconds(text: str | None) -> float | None:
+def parse_seconds(text: str | None) -> float | None:
     if text is None:
         return None
     if (seconds := quantity(text.strip(), SECONDS)) is None:

@@ -10,13 +10,9 @@ from matplotlib import font_manager, rc_context
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
+from distcover.report.colours import PALETTE as PALETTE
+
 INK, MUTED, GREY = "#1f2430", "#5f6775", "#c4c8cf"
-#: Ordered so that the first few differ most. None is grey, which is the graph's colour.
-PALETTE = (
-    *("#1f6fc0", "#e8710a", "#159a6b", "#c2337f", "#7a52c7", "#22b5d6", "#8a5a2b", "#d9a800"),
-    *("#d62f2f", "#7cb518", "#14357a", "#f28cb8", "#0b6157", "#ffa868", "#6b1d5c", "#8fb4f5"),
-    *("#6b6b12", "#6fd6b0", "#8c1616", "#c49bea"),
-)
 DPI = 200
 
 _WIDE_FONTS = ("Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "Malgun Gothic")
