@@ -75,7 +75,7 @@ def _computed(graph: Graph, used: Ints) -> Positions:
     allowed = _TANGLED * 2 * middle / np.sqrt(graph.n) * max(len(used), graph.n)
     if np.abs(points[tails] - points[heads]).sum() <= allowed:
         return Positions(points, note="positions are computed")
-    cover = csr_array((np.ones(len(used)), (tails, heads)), shape=links.shape)
+    cover = _matrix(np.ones(len(used)), tails, heads, graph.n)
     forest = csgraph.minimum_spanning_tree(
         2 * links.sign() - (cover + cover.T).sign() * links.sign()
     )
@@ -98,8 +98,12 @@ def _lengths(graph: Graph) -> Any:
         lengths = np.minimum(weights, typical * max(2.0, np.sqrt(graph.n) / 2)) / typical
         # Uneven edges crowd a small sparse graph, while a dense one has only weights to go by.
         lengths += min(1.0, 3 * graph.n / len(edges)) ** 2 * min(3.0, 100 / graph.n)
-    ends = np.append(tails, heads), np.append(heads, tails)
-    return csr_array((np.tile(lengths, 2), ends), shape=(graph.n, graph.n))
+    return _matrix(np.tile(lengths, 2), np.append(tails, heads), np.append(heads, tails), graph.n)
+
+
+def _matrix(values: Floats, rows: Ints, columns: Ints, n: int) -> Any:
+    """Before SciPy 1.17, `minimum_spanning_tree` refuses indices of 64 bits."""
+    return csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=(n, n))
 
 
 def _completed(links: Any, points: Points, known: Flags) -> Points:
