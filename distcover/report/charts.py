@@ -12,16 +12,16 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLoca
 
 from distcover.basics.arrays import Floats, Ints, floats
 from distcover.report import style
+from distcover.report.convergence import LEAST_SECONDS, Curve
 from distcover.report.study import Comparison
 from distcover.report.style import amount, literal, shown
-
-#: Shorter times are noise, and count as this.
-LEAST_SECONDS = 0.001
 
 _MARKERS = "os^DvPX"
 _DASHES = ("-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.2, 1.2, 1.2)))
 _MOST_STEPS, _MOST_SIZES, _MOST_DOTS = 300, 20, 60
 _TEXT = 8.5
+#: Below this share, an axis is linear.
+_LEAST_SHARE = 0.0001
 #: The ticks in each decade of an axis that spans less than this ratio.
 _TICKS = {10: tuple(range(1, 10)), 25: (1, 2, 3, 5), 1000: (1, 3)}
 
@@ -77,30 +77,38 @@ def time_against_size(comparison: Comparison) -> Figure:
     return figure
 
 
-def convergence(comparison: Comparison, traces: Sequence[Floats], ends: Floats) -> Figure:
-    """`traces` holds each algorithm's rows of seconds, objective and bound on one trial."""
-    values = np.concatenate([trace[:, 1:].ravel() for trace in traces])
-    # Long numbers need a wider margin.
-    left = 0.4 + 0.07 * max(6, len(amount(np.fmax.reduce(values))))
-    figure, ax = _line_chart(comparison, "seconds", "objective and lower bound", False, left)
-    times = np.maximum(np.concatenate([trace[:, 0] for trace in traces]), LEAST_SECONDS)
-    last = np.fmax.reduce(np.append(ends, times))
-    for place, (trace, end) in enumerate(zip(traces, ends, strict=True)):
-        if not len(trace):
-            continue
-        trace = _thinned(trace, _MOST_STEPS)
-        x = np.maximum(np.append(trace[:, 0], max(end, trace[-1, 0])), LEAST_SECONDS)
-        objective, bound = np.vstack((trace, trace[-1]))[:, 1:].T
-        look = _look(comparison, place, dashed=False)
-        look.update(where="post", markevery=[-1])
-        ax.step(x, objective, **look)
-        look.update(linestyle=(0, (2, 1.5)), linewidth=1.1, markerfacecolor="white", zorder=2)
-        ax.step(x, np.where(bound > 0, bound, np.nan), **look)
-    values_are_whole = not (values % 1 > 0).any()
-    _logarithmic(ax, "x", times.min() / 1.3, last * 1.3)
-    ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=values_are_whole))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
+def convergence(
+    comparison: Comparison, curves: Sequence[Curve], measure: str, label: str, limit: float
+) -> Figure:
+    """A `measure` of each algorithm's curve, beside the time limit unless that is NaN."""
+    figure, ax = _line_chart(comparison, "seconds", label, dashed=False)
+    last = np.fmax(max(curve.seconds[-1] for curve in curves), limit)
+    for place, curve in enumerate(curves):
+        values, look = getattr(curve, measure), _look(comparison, place, dashed=False)
+        ax.step(curve.seconds, values, where="post", markevery=[-1], clip_on=False, **look)
+        # A finished algorithm's level stays in sight beside those that still search.
+        ax.hlines(values[-1], curve.seconds[-1], last, look["color"], "dotted", linewidth=0.9)
+    if not math.isnan(limit):
+        ax.axvline(limit, color=style.MUTED, linewidth=0.8, linestyle=(0, (4, 2)), zorder=1)
+    _logarithmic(ax, "x", min(curve.seconds[0] for curve in curves) / 1.3, last * 1.3)
+    _shares(ax, np.concatenate([getattr(curve, measure) for curve in curves]))
     return figure
+
+
+def _shares(ax: Axes, values: Floats) -> None:
+    """A logarithmic axis, so that a poor first cover does not flatten the rest, with room for 0."""
+    positive = values[values > 0]
+    low = max(positive.min(initial=np.inf), _LEAST_SHARE) if len(positive) else 0.01
+    high = max(values.max(), low)
+    if values.min() >= _LEAST_SHARE:
+        _logarithmic(ax, "y", low / 1.2, high * 1.2)
+    else:
+        first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+        ax.set_yscale("symlog", linthresh=10.0**first, linscale=0.5)
+        ax.set_ylim(-0.08 * 10.0**first, 10.0**last)
+        ax.yaxis.set_major_locator(FixedLocator([0, *(10.0 ** np.arange(first, last + 1))]))
+        ax.yaxis.set_minor_locator(NullLocator())
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{amount(100 * value)}%"))
 
 
 def strips(

@@ -8,10 +8,10 @@ import numpy as np
 from distcover.basics.arrays import Ints
 from distcover.check.solution_files import verify
 from distcover.errors import DistcoverError
+from distcover.report.cases import parameter_texts
 from distcover.report.page import Block, Chart, Text
 from distcover.report.plot import draw_result
 from distcover.report.study import Study
-from distcover.report.summaries import parameter_texts
 from distcover.result import Result
 from distcover.results import Results
 
@@ -38,7 +38,8 @@ def cover_pictures(
             missing[instance] = str(getattr(error, "cause", error))
         else:
             name = f"{stem}-cover-{number + 1}"
-            yield Chart(name, instance, draw_result(result, width=5.0), text, "cover")
+            caption = f"{text} (from a late run)" if study.late[run] else text
+            yield Chart(name, instance, draw_result(result, width=5.0), caption, "cover")
     for instance, cause in missing.items():
         yield Text("note", f"No picture of {instance}: {cause}.")
 

@@ -10,7 +10,7 @@ from typing import Literal
 from matplotlib.figure import Figure
 
 from distcover.report.style import rendered, shown
-from distcover.report.table import Column, Table
+from distcover.report.table import Cell, Column, Table
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _LONGEST_NAME, _LONGEST_CELL = 30, 400
@@ -18,8 +18,10 @@ _LONGEST_NAME, _LONGEST_CELL = 30, 400
 
 @dataclass(frozen=True)
 class Text:
-    kind: Literal["section", "heading", "paragraph", "note", "warning"]
+    kind: Literal["section", "heading", "paragraph", "note", "warning", "verdict"]
     text: str
+    #: Set in bold before the text.
+    lead: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Page:
         if isinstance(block, Chart):
             self._blocks.append((block.kind != "wide", _chart(block)))
         elif isinstance(block, Table):
-            self._blocks.append((False, _table(block)))
+            self._blocks.append((False, _table(block) if block.most_shown else ""))
         else:
             self._blocks.append((False, self._words(block)))
 
@@ -59,7 +61,8 @@ class Page:
             return f'<h2 id="{anchor}">{text}</h2>'
         if block.kind == "heading":
             return f"<h3>{text}</h3>"
-        return f'<p class="{block.kind}">{text}</p>'
+        lead = f"<b>{_text(block.lead)}</b> " if block.lead else ""
+        return f'<p class="{block.kind}">{lead}{text}</p>'
 
     def html(self) -> str:
         body = []
@@ -94,22 +97,40 @@ def _chart(chart: Chart) -> str:
 
 
 def _table(table: Table) -> str:
-    def row(tag: str, cells: tuple[str, ...]) -> str:
-        items = (_cell(tag, *pair) for pair in zip(table.columns, cells, strict=True))
+    columns = table.visible
+    firsts = [
+        place == 0 or item.group != columns[place - 1].group for place, item in enumerate(columns)
+    ]
+    edges = [first and bool(item.group) for first, item in zip(firsts, columns, strict=True)]
+
+    def row(tag: str, cells: list[Cell]) -> str:
+        items = (_cell(tag, *parts) for parts in zip(columns, cells, edges, strict=True))
         return f"<tr>{''.join(items)}</tr>\n"
 
-    header = row("th", tuple(column.title for column in table.columns))
-    body = "".join(row("td", cells) for cells in table.cells(table.most_shown))
+    header = row("th", [Cell(column.heading or column.title) for column in columns])
+    if any(edges):
+        spans = [(name, len(list(own))) for name, own in groupby(item.group for item in columns)]
+        cells = (
+            f'<th colspan="{span}" class="{"group" * bool(name)}">{_text(name, _LONGEST_CELL)}</th>'
+            for name, span in spans
+        )
+        header = f"<tr>{''.join(cells)}</tr>\n{header}"
+    rows = [row("td", cells) for cells in table.cells(table.most_shown)]
+    foot = f"<tfoot>{rows.pop()}</tfoot>" if table.has_summary else ""
     caption = table.caption
-    if len(table) > table.most_shown:
-        caption += f" These are {table.most_shown} of {len(table):,} rows; --tables writes all."
+    if (total := len(table) - table.has_summary) > len(rows):
+        caption += f" These are {len(rows)} of {total:,} rows; --tables writes all."
     return (
         (f"<h3>{_text(table.title)}</h3>\n" if table.title else "")
-        + f'<div class="table"><table>\n<thead>{header}</thead>\n<tbody>{body}</tbody></table>'
-        + f'</div>\n<p class="note">{_text(caption)}</p>'
+        + f'<div class="table{" grouped" * any(edges)}"><table>\n<thead>{header}</thead>\n'
+        + f"<tbody>{''.join(rows)}</tbody>{foot}</table></div>\n"
+        + f'<p class="note">{_text(caption)}</p>'
     )
 
 
-def _cell(tag: str, column: Column, text: str) -> str:
-    kind = "number" if column.style else "name" if len(text) <= _LONGEST_NAME else "prose"
-    return f'<{tag} class="{kind}">{_text(text or "-", _LONGEST_CELL)}</{tag}>'
+def _cell(tag: str, column: Column, cell: Cell, at_edge: bool) -> str:
+    kind = "number" if column.is_numeric else "name" if len(cell.text) <= _LONGEST_NAME else "prose"
+    text = _text(cell.text or "-", _LONGEST_CELL)
+    text = f"<b>{text}</b>" if cell.bold else text
+    mark = f"<sup>{cell.mark}</sup>" if cell.mark else ""
+    return f'<{tag} class="{kind}{" edge" * at_edge}">{text}{mark}</{tag}>'

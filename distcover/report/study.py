@@ -3,7 +3,6 @@
 A case is an instance with its parameters, and a trial is a case with a seed.
 """
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,22 +14,47 @@ from distcover.basics.arrays import Flags, Floats, Ints, floats, ints
 from distcover.basics.precision import OPTIMAL_GAP
 from distcover.parameters import PARAMETERS
 from distcover.problems import PROBLEMS
-from distcover.report.style import amount
+from distcover.results.methods import METHOD_COLUMNS, codes, is_late, method_names
+from distcover.results.references import REFERENCE_COLUMNS, reaches_reference, reference_slack
 
-CASE_COLUMNS = (
-    *PARAMETERS,
-    "weight_names",
-    "sparsify",
-    "travel",
-    "largest_component",
-    "undirected",
-    "round",
-)
-COLUMNS = (
-    *("run_id", "case_id", "instance", "n", "m", "problem", "algorithm", "options", "time_limit"),
-    *("seed", "status", "objective", "lower_bound", "guarantee", "reference", "seconds"),
-    *("message", *CASE_COLUMNS),
-)
+_READ_COLUMNS = ("weight_names", "sparsify", "travel", "largest_component", "undirected", "round")
+CASE_COLUMNS = (*PARAMETERS, *_READ_COLUMNS)
+_OWN_COLUMNS = ("run_id", "instance", "n", "m", "lower_bound", "guarantee", "message")
+COLUMNS = tuple(dict.fromkeys((*_OWN_COLUMNS, *METHOD_COLUMNS, *REFERENCE_COLUMNS, *CASE_COLUMNS)))
+
+
+def judged(runs: pa.Table) -> pa.Table:
+    """The runs, with columns for their method and for what all runs together know of their case.
+
+    These stay true of any selection of the rows.
+    """
+    case = codes(runs, "case_id")
+
+    def per_case(reduce: np.ufunc, values: Floats) -> Floats:
+        reduced = np.full(case.max() + 1, np.nan)
+        reduce.at(reduced, case, values)
+        return reduced[case]
+
+    bound, reference = _numbers(runs, "lower_bound"), _numbers(runs, "reference")
+    found, infeasible = per_case(np.fmin, _numbers(runs, "objective")), _has(runs, "infeasible")
+    refuted = _above(bound, found) | (infeasible & ~np.isnan(found))
+    impossible = per_case(np.fmax, floats(infeasible & ~refuted)) > 0
+    best_bound = per_case(np.fmax, np.where(refuted, np.nan, bound))
+    # A cover that rounds to the reference tells its value more exactly than the reference does.
+    highest = reference + reference_slack(runs)
+    bad_reference = _above(best_bound, highest)
+    unreached = np.where(bad_reference | (found <= highest), np.nan, reference)
+    columns = {
+        "method": method_names(runs),
+        "refuted": refuted,
+        "impossible": impossible,
+        "best_bound": best_bound,
+        "bad_reference": bad_reference,
+        "best": np.fmin(found, per_case(np.fmin, unreached)),
+    }
+    for name, values in columns.items():
+        runs = runs.append_column(name, pa.array(values))
+    return runs
 
 
 def studies(runs: pa.Table) -> list["Study"]:
@@ -42,55 +66,46 @@ def studies(runs: pa.Table) -> list["Study"]:
 
 
 class Study:
-    """Every array has one entry per run."""
+    """Runs that were `judged`. Every array has one entry per run."""
 
     def __init__(self, problem: str, runs: pa.Table) -> None:
         self.problem, self.runs = problem, runs.combine_chunks()
         self.objective, self.lower_bound = self.numbers("objective"), self.numbers("lower_bound")
         self.guarantee, self.seconds = self.numbers("guarantee"), self.numbers("seconds")
-        self.n, self.case = self.numbers("n"), self.codes("case_id")
-        self.trial = self.codes("case_id", "seed")
-        self.names, self.method = self._methods()
+        self.best, self.best_bound = self.numbers("best"), self.numbers("best_bound")
+        self.n, self.case = self.numbers("n"), codes(self.runs, "case_id")
+        self.trial = codes(self.runs, "case_id", "seed")
+        self.names: list[str] = sorted(pc.unique(self.runs["method"]).to_pylist())
+        self.method = ints(pc.index_in(self.runs["method"], pa.array(self.names)).to_numpy())
         self.skipped, self.covered = self.has_status("skipped"), ~np.isnan(self.objective)
 
-        found = self._per_case(np.fmin, self.objective)
-        infeasible = self.has_status("infeasible")
         #: Another run's checked cover disproves its bound, or its claim that there is no cover.
-        self.refuted = _above(self.lower_bound, found) | (infeasible & ~np.isnan(found))
-        self.answered = (self.covered | infeasible) & ~self.refuted
-        self.failed = ~self.answered & ~self.skipped
+        self.refuted: Flags = np.asarray(self.runs["refuted"])
         #: The case has no cover, so there is no quality to compare.
-        self.impossible = self._per_case(np.fmax, floats(infeasible & ~self.refuted)) > 0
-        self.best_bound = self._per_case(np.fmax, np.where(self.refuted, np.nan, self.lower_bound))
-        reference = self.numbers("reference")
-        self.bad_reference = _above(self.best_bound, reference)
-        usable = np.where(self.bad_reference, np.nan, reference)
-        self.best = np.fmin(found, self._per_case(np.fmin, usable))
+        self.impossible: Flags = np.asarray(self.runs["impossible"])
+        self.bad_reference: Flags = np.asarray(self.runs["bad_reference"])
+        sound = (self.covered | self.has_status("infeasible")) & ~self.refuted
+        #: Each run is one of these three, or skipped. A late one has an answer, but took too long.
+        self.late = sound & is_late(self.runs)
+        self.answered, self.failed = sound & ~self.late, ~sound & ~self.skipped
+        self.reached = reaches_reference(self.runs) & self.answered
         self.optimum_known = self.best_bound >= self.best * (1 - OPTIMAL_GAP)
         self.ratio = ratios(self.objective, self.best)
         self.beyond_factor = _above(self.ratio, self.guarantee)
 
     def numbers(self, column: str) -> Floats:
-        return floats(self.runs[column].to_numpy())
+        return _numbers(self.runs, column)
 
     def has_status(self, status: str) -> Flags:
-        return np.asarray(pc.fill_null(pc.equal(self.runs["status"], status), False))
-
-    def codes(self, *columns: str) -> Ints:
-        """A number from 0 up for each combination of these columns' values."""
-        codes = np.zeros(len(self.runs), np.int64)
-        for column in columns:
-            values = self.runs[column]
-            if column == "message":
-                # Messages that differ only in their numbers have one cause.
-                values = pc.replace_substring_regex(values, r"\d[\d.,]*", "0")
-            encoded = values.combine_chunks().dictionary_encode("encode")
-            combined = codes * len(encoded.dictionary) + encoded.indices.to_numpy()
-            codes = np.unique(combined, return_inverse=True)[1]
-        return codes
+        return _has(self.runs, status)
 
     def value(self, column: str, run: int | np.integer[Any]) -> Any:
         return self.runs[column][int(run)].as_py()
+
+    def owners(self, rows: pa.Table) -> Ints:
+        """The run of each row of another table, or -1 if it is none of these."""
+        places = pc.index_in(rows["run_id"], self.runs["run_id"].combine_chunks())
+        return ints(pc.fill_null(places, -1).to_numpy())
 
     def comparisons(self) -> list["Comparison"]:
         """The trials, grouped by the algorithms that ran them; the widest group first."""
@@ -104,32 +119,6 @@ class Study:
             if line_up.any()
         ]
         return sorted(found, key=lambda item: (len(item.methods) == 1, -item.runs.size))
-
-    def _per_case(self, reduce: np.ufunc, values: Floats) -> Floats:
-        reduced = np.full(self.case.max() + 1, np.nan)
-        reduce.at(reduced, self.case, values)
-        return reduced[self.case]
-
-    def _methods(self) -> tuple[list[str], Ints]:
-        """An algorithm counts once per setting if it ran some trial under several."""
-        algorithm, setting = self.codes("algorithm"), self.codes("options", "time_limit")
-        pairs, repeats = np.unique(algorithm * len(algorithm) + self.trial, return_counts=True)
-        split = np.isin(algorithm, pairs[repeats > 1] // len(algorithm))
-        keys = algorithm * len(algorithm) + setting * split
-        _, firsts, method = np.unique(keys, return_index=True, return_inverse=True)
-        settings = [self._settings(run) for run in firsts]
-        names = []
-        for run, own in zip(firsts, settings, strict=True):
-            rivals = [settings[i] for i in np.flatnonzero(algorithm[firsts] == algorithm[run])]
-            marks = [mark for mark in own if any(mark not in rival for rival in rivals)]
-            names.append(f"{self.value('algorithm', run)} ({', '.join(marks)})".removesuffix(" ()"))
-        return sorted(names), ints(np.argsort(np.argsort(names, kind="stable"))[method])
-
-    def _settings(self, run: int) -> list[str]:
-        options = json.loads(self.value("options", run) or "{}")
-        limit = self.value("time_limit", run)
-        marks = [f"{key}={value}" for key, value in options.items()]
-        return [*marks, "no limit" if limit is None else f"{amount(limit, 12)} s"]
 
 
 @dataclass(frozen=True)
@@ -147,12 +136,12 @@ class Comparison:
 
     @property
     def seconds(self) -> Floats:
-        """A failure never finishes."""
+        """A failed or late run never finishes."""
         return self._or_worst(self.study.seconds, np.inf)
 
     @property
     def ratio(self) -> Floats:
-        """On the trials that may have a cover. A failure is infinitely bad."""
+        """On the trials that may have a cover. A failed or late run is infinitely bad."""
         return self._or_worst(self.study.ratio, np.inf)[:, self._coverable]
 
     @property
@@ -165,12 +154,10 @@ class Comparison:
     def _coverable(self) -> Flags:
         return np.asarray(~self.study.impossible[self.runs[0]])
 
-    def ranked(self, most: int | None = None) -> "Comparison":
-        """Best first, by the sum of best known / objective, to which a failure adds nothing."""
-        score = (1 / self.ratio).sum(axis=1).round(6)
-        failures = self.study.failed[self.runs].sum(axis=1)
-        order = np.lexsort((np.median(self.seconds, axis=1), failures, -score))[:most]
-        return Comparison(self.study, self.methods[order], self.runs[order])
+    def in_order(self, methods: Ints) -> "Comparison":
+        """With those of its algorithms that are among these, in their order."""
+        rows = np.nonzero(methods[:, None] == self.methods)[1]
+        return Comparison(self.study, self.methods[rows], self.runs[rows])
 
     def _or_worst(self, values: Floats, worst: float) -> Floats:
         return np.where(self.study.answered[self.runs], values[self.runs], worst)
@@ -185,6 +172,14 @@ def ratios(values: Floats, bases: Floats | float) -> Floats:
 def gaps(objective: Floats, bound: Floats) -> Floats:
     """Exactly 0 where the bound proves the objective optimal."""
     return 1 - 1 / ratios(objective, bound)
+
+
+def _numbers(runs: pa.Table, column: str) -> Floats:
+    return floats(runs[column].to_numpy())
+
+
+def _has(runs: pa.Table, status: str) -> Flags:
+    return np.asarray(pc.fill_null(pc.equal(runs["status"], status), False))
 
 
 def _above(first: Floats, second: Floats) -> Flags:

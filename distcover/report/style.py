@@ -86,3 +86,11 @@ def percentage(share: float) -> str:
     if 0 < share < 0.0005:
         return "<0.1%"
     return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
+
+
+def fine_percentage(share: float) -> str:
+    """With the two decimals that tell good heuristics apart; never 0% for a share that is not."""
+    if math.isinf(share):
+        return "∞"
+    decimals = 2 if share < 0.09995 else 1 if share < 0.9995 else 0
+    return "<0.01%" if 0 < share < 0.00005 else f"{share:.{decimals}%}"

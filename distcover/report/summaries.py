@@ -1,7 +1,7 @@
 """The report's tables, from the runs."""
 
-import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from distcover.basics.arrays import Floats, Ints
-from distcover.parameters import PARAMETERS
-from distcover.report.study import CASE_COLUMNS, Comparison, Study, gaps, ratios
-from distcover.report.style import amount, percentage
-from distcover.report.table import Column, Table
+from distcover.errors import counted
+from distcover.report.cases import in_case_order, parameter_texts
+from distcover.report.scores import LATE, Scores
+from distcover.report.study import Comparison, Study, gaps, ratios
+from distcover.report.style import amount, fine_percentage, percentage
+from distcover.report.table import Cell, Column, Table
+from distcover.results.methods import codes
 
 _WHOLE = "{:,}".format
-#: Columns that always have a value, and so are named only where cases differ in them.
-_READING = ("weight_names", "largest_component", "undirected", "round")
 
 
 def _ratio(value: float) -> str:
@@ -43,8 +44,31 @@ def _columns(rows: list[tuple[Any, ...]], *heads: tuple[str, Any]) -> list[Colum
     ]
 
 
-def algorithm_table(name: str, comparison: Comparison) -> Table:
-    study = comparison.study
+def excess_column(scores: Scores, methods: Sequence[int]) -> Column:
+    values = scores.mean_excess[methods].tolist()
+
+    def cell(row: int) -> Cell:
+        if np.isnan(values[row]):
+            return Cell()
+        return Cell(fine_percentage(values[row]), mark=scores.mark(methods[row]))
+
+    return Column("Mean excess", values, fine_percentage, cell)
+
+
+def excess_note(scores: Scores) -> str:
+    common = int(scores.common.sum())
+    which = " that all completed" * bool(common < scores.entered.any(axis=0).sum())
+    return f"The mean excess over the best known value is of the {counted(common, 'case')}{which}."
+
+
+def late_note(scores: Scores) -> str:
+    is_marked = scores.late[:, scores.common].any()
+    return f"{LATE} With covers from runs that overran their time limit." * bool(is_marked)
+
+
+def algorithm_table(name: str, comparison: Comparison, scores: Scores) -> Table:
+    """`scores` are those of the comparison's runs."""
+    study, comparison = comparison.study, comparison.in_order(scores.ranking)
     measures = comparison.runs, comparison.gap, comparison.ratio, comparison.seconds
     rows = [
         (
@@ -73,11 +97,22 @@ def algorithm_table(name: str, comparison: Comparison) -> Table:
         ("Median seconds", _time),
         ("Most seconds", _time),
     )
+    # Readers of papers on heuristics take a gap to be the excess.
+    columns[5] = replace(columns[5], heading="Mean certified gap")
+    late, reached = (flags[comparison.runs].sum(axis=1) for flags in (study.late, study.reached))
+    references = int(np.isfinite(study.numbers("reference")[comparison.runs]).sum(axis=1).max())
+    reaching = reached.tolist() if references else [None] * len(rows)
+    columns[3:3] = [Column("Late", late.tolist(), _WHOLE, only_in_csv=not late.any())]
+    columns[6:6] = [
+        Column("Reached reference", reaching, _WHOLE, only_in_csv=not references),
+        excess_column(scores, comparison.methods.tolist()),
+    ]
     caption = (
-        "Ratios are to the best known value. In the mean and the medians, a failure has a gap of "
-        "100% and an infinite ratio and time. The factor is the largest proved for any run."
+        f"{excess_note(scores)} Ratios are to that value too, but the certified gap is to a run's "
+        "own lower bound. A failed or late run has a gap of 100%, and in the medians an infinite "
+        "ratio and time. The factor is the largest proved for any run."
     )
-    return Table(name, "", columns, caption)
+    return Table(name, "", columns, f"{caption} {late_note(scores)}", footnote=late_note(scores))
 
 
 def factor_table(studies: Sequence[Study]) -> Table:
@@ -122,47 +157,10 @@ def factor_table(studies: Sequence[Study]) -> Table:
 def best_runs(study: Study) -> Ints:
     """The run with each case's best cover, by instance and parameters."""
     runs = np.flatnonzero(study.covered & ~study.refuted)
-    keys = study.seconds, -study.lower_bound, ratios(study.objective, study.best), study.case
+    ratio = ratios(study.objective, study.best)
+    keys = study.seconds, -study.lower_bound, study.late, ratio, study.case
     runs = runs[np.lexsort([key[runs] for key in keys])]
-    runs = runs[np.diff(study.case[runs], prepend=-1) != 0]
-    cases = study.runs.take(runs)
-    cases = cases.append_column("depots", _joined(cases["roots"]))
-    cases = cases.append_column("count", pc.fill_null(pc.list_value_length(cases["roots"]), 0))
-    order = [(key, "ascending") for key in ("n", "instance", "count", "depots", "k", "bound")]
-    return np.asarray(runs[pc.sort_indices(cases, order).to_numpy()])
-
-
-def _joined(lists: Any) -> Any:
-    return pc.fill_null(pc.binary_join(pc.cast(lists, pa.list_(pa.string())), ","), "")
-
-
-def parameter_texts(study: Study, runs: Ints) -> list[str]:
-    """What tells each run's case apart from others on its instance."""
-    columns = []
-    for key in CASE_COLUMNS:
-        column = study.runs[key]
-        if column.null_count == len(column):
-            continue
-        texts = _joined(column) if pa.types.is_list(column.type) else pc.cast(column, pa.string())
-        if key in _READING and not _varies_on_an_instance(study, texts):
-            continue
-        own = texts.take(runs).to_pylist()
-        said = {text: _parameter(key, text) for text in set(own) if text}
-        columns.append([said.get(text) for text in own])
-    return [", ".join(filter(None, row)) for row in zip(*columns, strict=True)] or [""] * len(runs)
-
-
-def _varies_on_an_instance(study: Study, texts: pa.Array) -> bool:
-    rows = pa.table({"instance": study.runs["instance"], "text": texts}).drop_null()
-    pairs = rows.filter(pc.not_equal(rows["text"], "")).group_by(["instance", "text"]).aggregate([])
-    return len(pc.unique(pairs["instance"])) < len(pairs)
-
-
-def _parameter(key: str, text: str) -> str:
-    if key in PARAMETERS and PARAMETERS[key].file and not text.startswith("["):
-        # A file's folder says nothing about the case.
-        text = re.sub(r"^(@?).*[/\\]", r"\1", text)
-    return f"{key.replace('weight_names', 'weight')}={text}"
+    return in_case_order(study, runs[np.diff(study.case[runs], prepend=-1) != 0])
 
 
 def best_table(name: str, study: Study, runs: Ints) -> Table:
@@ -174,9 +172,10 @@ def best_table(name: str, study: Study, runs: Ints) -> Table:
         Column("Nodes", cases["n"].to_pylist(), _WHOLE),
         Column("Objective", objective.tolist(), amount),
         Column("Lower bound", bound.tolist(), amount),
-        Column("Gap", gaps(objective, bound).tolist(), percentage),
+        Column("Gap", gaps(objective, bound).tolist(), percentage, heading="Certified gap"),
         Column("Reference", cases["reference"].to_pylist(), amount),
         Column("Found by", [study.names[method] for method in study.method[runs]]),
+        Column("Late", ["late" * late for late in study.late[runs].tolist()]),
         Column("Run", cases["run_id"].to_pylist()),
     ]
     filled = [item for item in columns if any(value not in (None, "") for value in item.values)]
@@ -185,22 +184,29 @@ def best_table(name: str, study: Study, runs: Ints) -> Table:
 
 
 def unanswered_table(name: str, study: Study) -> Table:
-    """Runs without a cover, and refuted ones, by cause; failures first."""
-    runs = np.flatnonzero(~study.covered | study.refuted)
-    causes = study.codes("status", "message") * len(study.names) + study.method
-    keys = 2 * causes[runs] + study.refuted[runs]
-    _, firsts, counts = np.unique(keys, return_index=True, return_counts=True)
-    order = np.lexsort((-counts, ~study.failed[runs[firsts]]))
-    runs, refuted = runs[firsts[order]], study.refuted[runs[firsts[order]]]
-    examples = study.runs.take(runs)
+    """Runs without a cover, and refuted and late ones, by cause; failures first."""
+    runs = np.flatnonzero(~study.covered | study.refuted | study.late)
+    rows = study.runs.take(runs)
     disproof = "another run's checked cover disproves its lower bound or its claim of infeasibility"
+    late, refuted = study.late[runs], study.refuted[runs]
+    overran = pc.and_(pa.array(late), pc.not_equal(rows["status"], "timeout"))
+    status = pc.if_else(refuted, "refuted", pc.if_else(late, "late", rows["status"]))
+    message = pc.if_else(overran, "it ended well after its time limit", rows["message"])
+    message = pc.if_else(refuted, disproof, message)
+    # Messages that differ only in their numbers have one cause.
+    cause = pc.replace_substring_regex(message, r"\d[\d.,]*", "0")
+    causes = pa.table({"method": rows["method"], "status": status, "cause": cause})
+    _, firsts, counts = np.unique(codes(causes, *causes.column_names), True, return_counts=True)
+    order = np.lexsort((-counts, ~late[firsts], ~study.failed[runs[firsts]]))
+    firsts = firsts[order]
     columns = [
-        Column("Algorithm", [study.names[method] for method in study.method[runs]]),
-        Column("Status", pc.if_else(refuted, "refuted", examples["status"]).to_pylist()),
+        Column("Algorithm", rows["method"].take(firsts).to_pylist()),
+        Column("Status", status.take(firsts).to_pylist()),
         Column("Runs", counts[order].tolist(), _WHOLE),
-        Column("For example", examples["instance"].to_pylist()),
-        Column("Message", pc.if_else(refuted, disproof, examples["message"]).to_pylist()),
+        Column("For example", rows["instance"].take(firsts).to_pylist()),
+        Column("Message", message.take(firsts).to_pylist()),
     ]
-    caption = "A skipped run and a proof of infeasibility are no failures; the others are. "
-    caption += "Messages that differ only in numbers share a row."
-    return Table(name, "Failed, skipped and infeasible runs", columns, caption, most_shown=12)
+    caption = "A late run has an answer, but had more time than its limit. A skipped run and a "
+    caption += "proof of infeasibility are no failures. Messages that differ only in numbers share "
+    caption += "a row."
+    return Table(name, "Failed, late, skipped and infeasible runs", columns, caption, 12)

@@ -1,22 +1,47 @@
-"""A table of values, and its text as CSV, Markdown and LaTeX."""
+"""A table of values, and its text as CSV and Markdown."""
 
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from distcover.formats.exports import spreadsheet_csv
 from distcover.report.style import shown
 
 
+class Cell(NamedTuple):
+    text: str = ""
+    bold: bool = False
+    #: Signs that the table's footnote explains.
+    mark: str = ""
+
+
 @dataclass(frozen=True)
 class Column:
+    #: Its name in the exported files, which programs rely on.
     title: str
     #: None or NaN where there is no value.
     values: Sequence[Any]
     #: How a number is written for people; None for a column of text.
     style: Callable[[Any], str] | None = None
+    #: Makes a row's cell in place of `style`, where that takes more than the value.
+    cell_of: Callable[[int], Cell] | None = None
+    #: The algorithm that it shares with its neighbours.
+    group: str = ""
+    #: A clearer title, for the page.
+    heading: str = ""
+    only_in_csv: bool = False
+
+    @property
+    def is_numeric(self) -> bool:
+        return bool(self.style)
+
+    def cell(self, row: int) -> Cell:
+        if self.cell_of:
+            return self.cell_of(row)
+        value = self.values[row]
+        return Cell("" if _missing(value) else (self.style or shown)(value))
 
 
 @dataclass(frozen=True)
@@ -26,22 +51,29 @@ class Table:
     title: str
     columns: list[Column]
     caption: str = ""
-    #: The rows that the page shows; the files hold them all.
+    #: The rows that the page shows; the files hold them all. With none, it is only exported.
     most_shown: int = 100
+    #: Whether the last row sums up the others.
+    has_summary: bool = False
+    #: What a reader of the Markdown or LaTeX must know, having no caption.
+    footnote: str = ""
+    #: Whether LaTeX sets it in small type.
+    is_small: bool = False
+    #: The same with ever fewer digits, for a page that it would not fit.
+    shorter: Sequence["Table"] = ()
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
-    def cells(self, most: int | None = None) -> Iterator[tuple[str, ...]]:
-        """The rows as people read them."""
-        texts = (
-            [
-                "" if _missing(value) else (column.style or shown)(value)
-                for value in column.values[:most]
-            ]
-            for column in self.columns
-        )
-        return zip(*texts, strict=True)
+    @property
+    def visible(self) -> list[Column]:
+        return [column for column in self.columns if not column.only_in_csv]
+
+    def cells(self, most: int | None = None) -> Iterator[list[Cell]]:
+        """The rows as people read them. The summary is never cut."""
+        rows, columns = range(len(self) - self.has_summary)[:most], self.visible
+        for row in [*rows, len(self) - 1] if self.has_summary else rows:
+            yield [column.cell(row) for column in columns]
 
 
 def _missing(value: Any) -> bool:
@@ -50,53 +82,29 @@ def _missing(value: Any) -> bool:
 
 def as_csv(table: Table) -> bytes:
     """Numbers in full, and shares as fractions."""
-    header = [column.title.lower().replace(" ", "_") for column in table.columns]
+    header = [
+        f"{column.group}_" * bool(column.group) + column.title.lower().replace(" ", "_")
+        for column in table.columns
+    ]
     rows = zip(*(column.values for column in table.columns), strict=True)
     return spreadsheet_csv(
         ["" if _missing(value) else value for value in row] for row in [header, *rows]
     )
 
 
+# The colon, the dot and the at sign are escaped where they would make a link.
+_MARKDOWN = re.compile(r"[\\`*_\[\]<>|&~$@]|:(?=//)|(?<=www)\.")
+
+
 def as_markdown(table: Table) -> bytes:
-    def line(cells: Sequence[str]) -> str:
-        # The colon, the dot and the at sign are escaped where they would make a link.
-        escaped = (re.sub(r"[\\`*_\[\]<>|&~$@]|:(?=//)|(?<=www)\.", r"\\\g<0>", c) for c in cells)
-        return f"| {' | '.join(escaped)} |\n"
+    def escaped(text: str) -> str:
+        return _MARKDOWN.sub(r"\\\g<0>", text)
 
-    rule = "|".join("---:" if column.style else "---" for column in table.columns)
-    header = line([column.title for column in table.columns])
-    return "".join([header, f"|{rule}|\n", *map(line, table.cells())]).encode()
+    def line(cells: Sequence[Cell]) -> str:
+        texts = (f"{'**' * bold}{escaped(text)}{'**' * bold}{mark}" for text, bold, mark in cells)
+        return f"| {' | '.join(texts)} |\n"
 
-
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    # After a row's end, a bracket or a star would be read as an argument.
-    | {character: "{" + character + "}" for character in "[]*"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "`": r"\textasciigrave{}",
-        "∞": r"$\infty$",
-        "…": r"\dots{}",
-    }
-)
-
-
-def as_latex(table: Table) -> bytes:
-    """A `tabular` to `\\input`, which needs no package."""
-
-    def line(cells: Sequence[str]) -> str:
-        escaped = (re.sub("-(?=-)", "-{}", cell.translate(_LATEX)) for cell in cells)
-        return " & ".join(escaped) + r" \\"
-
-    alignment = "".join("r" if column.style else "l" for column in table.columns)
-    header = line([column.title for column in table.columns])
-    body = [r"\hline", header, r"\hline", *map(line, table.cells()), r"\hline"]
-    return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", *body, "\\end{tabular}\n"]).encode()
-
-
-FORMATS: dict[str, Callable[[Table], bytes]] = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
+    rule = "|".join("---:" if column.is_numeric else "---" for column in table.visible)
+    header = line([Cell(f"{shown(item.group)} {item.title}".strip()) for item in table.visible])
+    footnote = f"\n{escaped(shown(table.footnote))}\n" if table.footnote else ""
+    return "".join([header, f"|{rule}|\n", *map(line, table.cells()), footnote]).encode()

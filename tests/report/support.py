@@ -1,12 +1,14 @@
 """Result sets written by hand, and a reader of the page."""
 
+import csv
 import json
 from html.parser import HTMLParser
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from distcover.report.study import COLUMNS, Study
+from distcover.report import write_report
+from distcover.report.study import COLUMNS, Study, judged
 from distcover.results.schema import FORMAT_VERSION, RUNS
 
 
@@ -23,7 +25,7 @@ def table(runs):
 
 
 def study(*runs):
-    return Study("tree-cover", table(runs).select(COLUMNS))
+    return Study("tree-cover", judged(table(runs).select(COLUMNS)))
 
 
 def rows(summary, key="Algorithm"):
@@ -37,6 +39,24 @@ def result_set(folder, runs, **manifest):
     pq.write_table(table(runs), folder / "runs" / "all.parquet")
     (folder / "manifest.json").write_text(json.dumps({"format_version": FORMAT_VERSION} | manifest))
     return folder
+
+
+class Report:
+    """The page and the exported tables of some runs."""
+
+    def __init__(self, folder, runs, **options):
+        self._tables = folder / "tables"
+        self.page = Page(write_report(result_set(folder, runs), tables=self._tables, **options))
+
+    def text(self, name):
+        return (self._tables / f"tree-cover-{name}").read_text("utf-8-sig")
+
+    def rows(self, name):
+        """By their first cell."""
+        return {
+            next(iter(row.values())): row
+            for row in csv.DictReader(self.text(f"{name}.csv").splitlines())
+        }
 
 
 class Page(HTMLParser):

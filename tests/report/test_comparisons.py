@@ -3,12 +3,15 @@ import math
 import pytest
 
 from distcover.report import charts, summaries
+from distcover.report.scores import Scores
 from tests.report.support import rows, run, study
 
 
 def tables(*runs):
-    groups = study(*runs).comparisons()
-    return [rows(summaries.algorithm_table("", group.ranked())) for group in groups]
+    return [
+        rows(summaries.algorithm_table("", group, Scores(group.study, group.runs.ravel())))
+        for group in study(*runs).comparisons()
+    ]
 
 
 def test_the_figures_of_one_algorithm():
@@ -23,7 +26,10 @@ def test_the_figures_of_one_algorithm():
         "Runs": 3,
         "Failures": 0,
         "Proved optimal": 1,
+        "Late": 0,
         "Best known": 1,
+        "Reached reference": 0,
+        "Mean excess": pytest.approx(0.25),
         "Mean gap": pytest.approx(0.3),
         "Median ratio": 1.25,
         "Worst ratio": 1.5,
@@ -85,6 +91,35 @@ def test_a_claim_that_a_checked_cover_disproves_is_a_failure():
 def test_a_reference_below_a_proved_bound_is_ignored():
     found = study(run("a", "x", 10, lower_bound=9, reference=2))
     assert found.bad_reference.all() and found.ratio.tolist() == [1]
+
+
+def test_a_reference_is_reached_at_its_own_precision():
+    published = {"reference": 159.57, "reference_step": 0.01}
+    runs = [
+        run("proves", "x", 159.5715, lower_bound=159.5715, **published),
+        run("close", "x", 159.574, **published),
+        run("misses", "x", 159.576, **published),
+    ]
+    [table] = tables(*runs)
+    assert [row["Reached reference"] for row in table.values()] == [1, 1, 0]
+    assert (table["proves"]["Best known"], table["proves"]["Mean excess"]) == (1, 0)
+    assert not study(*runs).bad_reference.any()
+    finer = study(run("a", "x", 159.5715, reference=159.57, reference_step=0.001))
+    assert finer.best.tolist() == [159.57] and not finer.reached.any()
+
+
+@pytest.mark.parametrize("status", ["timeout", "feasible", "optimal"])
+def test_a_late_cover_is_known_but_no_success(status):
+    runs = [
+        run("slow", "x", 10, status=status, lower_bound=10, seconds=9, time_limit=2, reference=10),
+        run("timely", "x", 11, seconds=2.1, time_limit=2, reference=10),
+    ]
+    [table] = tables(*runs)
+    assert list(table) == ["timely", "slow"]
+    counts = ("Late", "Failures", "Proved optimal", "Best known", "Reached reference")
+    assert [table["slow"][key] for key in counts] == [1, 0, 0, 0, 0]
+    assert (table["timely"]["Late"], table["timely"]["Worst ratio"]) == (0, 1.1)
+    assert rows(summaries.unanswered_table("", study(*runs)))["slow"]["Status"] == "late"
 
 
 def test_an_optimum_of_zero():

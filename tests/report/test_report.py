@@ -9,7 +9,8 @@ import pytest
 
 import distcover as dc
 from distcover.report import write_report
-from distcover.report.table import Column, Table, as_csv, as_latex, as_markdown
+from distcover.report.latex import as_latex
+from distcover.report.table import Column, Table, as_csv, as_markdown
 from distcover.solvers.registry import ALGORITHMS
 from distcover.sweep.job import load_job
 from distcover.sweep.plan import Plan
@@ -56,26 +57,41 @@ def swept(tmp_path_factory):
 
 def test_the_command_writes_the_page_the_tables_and_the_figures(swept, tmp_path):
     tables, figures = tmp_path / "new" / "tables", tmp_path / "figures"
-    done = distcover("report", swept / "results", "--tables", tables, "--figures", figures)
+    done = distcover(
+        "report",
+        swept / "results",
+        "--tables",
+        tables,
+        "--figures",
+        figures,
+        "--algorithms",
+        "idea.py:breadth",
+        "--baseline",
+        "idea.py:breadth (roots=1)",
+    )
     assert (done.returncode, done.stderr) == (0, "")
     assert Path(done.stdout.strip()) == swept / "results" / "report.html"
     page = Page(swept / "results" / "report.html")
     assert page.pictures == [
-        "Observed against proved",
+        "Convergence",
+        "Certified gap over time",
         "Performance profile of quality",
         "Performance profile of time",
         "Time against size",
-        "Convergence",
         "Spread over roots",
         "example.csv",
         "delaunay-n12-seed0",
     ]
+    assert "Against idea.py:breadth (roots=1)" in page.text and "Proved factors" not in page.text
     links = [
         value for _, given in page.tags for key, value in given.items() if key in ("src", "href")
     ]
     assert all(link.startswith(("data:", "#")) for link in links)
     assert len(list(figures.glob("*.pdf"))) == len(page.pictures)
-    stems = ("factors", "tree-cover-algorithms", "tree-cover-best")
+    stems = [
+        "factors",
+        *(f"tree-cover-{own}" for own in ("algorithms", "best", "wins", "instances")),
+    ]
     expected = {f"{stem}.{kind}" for stem in stems for kind in ("csv", "md", "tex")}
     assert {path.name for path in tables.iterdir()} == expected
     with (tables / "tree-cover-best.csv").open() as file:
@@ -105,6 +121,7 @@ def test_users_text_stays_text(tmp_path):
     for text in (f"job {MARKUP}", f"case {MARKUP}", f"said {MARKUP}\\x1b"):
         assert text in page.text
     assert "2 runs to go" in page.text and "above the stated factor" in page.text
+    assert page.text.rindex("Who won") < page.text.rindex("Proved factors and observed ratios")
 
 
 @pytest.mark.filterwarnings("error")
@@ -123,6 +140,9 @@ def test_bad_input_writes_nothing(tmp_path):
         ([results, results / "manifest.json"], {}, "cannot write '.json'"),
         ([results, tmp_path / "missing" / "a.html"], {}, "no folder"),
         ([results, "s3://bucket/a.html"], {}, "not to a URI"),
+        ([results], {"algorithms": "a,aa"}, "no stored run is by 'aa'. Did you mean 'a'"),
+        ([results], {"algorithms": []}, "algorithms is empty"),
+        ([results], {"baseline": "b"}, "no stored run is by 'b'"),
         ([results], {"tables": results / "manifest.json"}, "cannot be made a folder"),
     ]:
         with pytest.raises(dc.InputError, match=cause):
