@@ -22,5 +22,7 @@ lint: setup
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 
+# A failed download only skips the suites that need it, and the table's end names them.
 benchmarks: setup
+	-$(BIN)/distcover fetch
 	$(BIN)/python -m benchmarks.quality

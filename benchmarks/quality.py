@@ -1,18 +1,26 @@
 """Run the suites of `auto` and print their table, with each target met or missed.
 
-    DISTCOVER_DATA=... python -m benchmarks.quality [SUITE ...] [--out DIR] [--details]
+    python -m benchmarks.quality [SUITE ...] [--out DIR] [--details]
 
-Each suite is a sweep job in benchmarks/suites. Finished runs are kept in DIR: delete it to measure
-again. Every run has one core; the default of 0 workers runs them one after another.
+Each suite is a sweep job in benchmarks/suites. One whose files are not at hand is skipped and named
+at the end: `distcover fetch` brings the public ones, and DISTCOVER_DATA names a folder of others.
+Finished runs are kept in DIR: delete it to measure again. Every run has one core; the default of
+0 workers runs them one after another.
 """
 
 import argparse
+import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
 
+import yaml
+
 import distcover as dc
+from distcover.suites import data_folder, suite_instances
+from distcover.suites.catalog import load_catalog
 
 SUITES = Path(__file__).parent / "suites"
 
@@ -94,12 +102,33 @@ def runs_of_auto(rows: list[Run]) -> list[Run]:
     return runs
 
 
-def print_suite(name: str, runs: list[Run]) -> None:
+def job_at_hand(path: Path) -> tuple[dict[str, Any], int]:
+    """The job on the instances that are here, and how many it lacks.
+
+    Raises `InputError` if it cannot run.
+    """
+    text, catalog, folder = path.read_text(), load_catalog(), data_folder()
+    for file in re.findall(r"\$\{DISTCOVER_DATA\}/([\w./-]+)", text):
+        if not (folder / file).exists():
+            raise dc.InputError(f"{file} is not in {folder}", "Set DISTCOVER_DATA.")
+    job, lacking = yaml.safe_load(text), {}
+    for owner in (job, *job["runs"]):
+        for item in [item for item in owner.get("instances", ()) if "suite" in item]:
+            present = suite_instances(name := item["suite"])
+            lacking[name] = len(catalog.entries(name)) - len(present)
+            owner["instances"] = [*(own for own in owner["instances"] if own is not item), *present]
+    return job, sum(lacking.values())
+
+
+def print_suite(name: str, runs: list[Run], lacking: int) -> None:
     proved = f"{sum(run['status'] == 'optimal' for run in runs)} of {len(runs)}"
     overrun = max(0.0, *(run["seconds"] - run["time_limit"] for run in runs))
-    first = f"{name} | {proved} | {overrun:.1f} s"
+    short = f", without {lacking} of its instances" if lacking else ""
+    first = f"{name}{short} | {proved} | {overrun:.1f} s"
     for target in TARGETS[name]:
-        value = target.measure([run for run in runs if target.only(run)])
+        if not (chosen := [run for run in runs if target.only(run)]):
+            continue
+        value = target.measure(chosen)
         goal = "" if target.most is None else f"{target.most:.1%}"
         verdict = "" if target.most is None else "met" if value <= target.most else "**missed**"
         print(f"| {first} | {target.text} | {value:.2%} | {goal} | {verdict} |", flush=True)
@@ -123,16 +152,24 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
     parser.add_argument("--details", action="store_true", help="also print every run")
     arguments = parser.parse_args()
+    for name in set(arguments.suites) - TARGETS.keys():
+        parser.error(f"there is no suite {name}; choose from {', '.join(TARGETS)}")
     print("| Suite | Proved optimal | Longest overrun | Measure | Result | Target, at most | |")
     print("|---|---|---|---|---|---|---|")
+    os.environ["DISTCOVER_DATA"] = str(data_folder())
+    skipped = []
     for name in arguments.suites or TARGETS:
-        results = dc.sweep(
-            SUITES / f"{name}.yaml", out=arguments.out / name, workers=arguments.workers
-        )
-        runs = runs_of_auto(results.runs().to_pylist())
-        print_suite(name, runs)
+        try:
+            job, lacking = job_at_hand(SUITES / f"{name}.yaml")
+        except dc.InputError as error:
+            skipped.append(f"Skipped {name}: {error}")
+            continue
+        results = dc.sweep(job, out=arguments.out / name, workers=arguments.workers)
+        runs = runs_of_auto(results.runs(planned=True).to_pylist())
+        print_suite(name, runs, lacking)
         if arguments.details:
             print_details(runs)
+    print("", *skipped or ["No suite was skipped."], sep="\n")
 
 
 if __name__ == "__main__":
