@@ -17,8 +17,8 @@ from distcover.basics.arrays import Floats, Ints, distinct, floats, ints, marked
 from distcover.basics.metrics import Metric
 from distcover.basics.names import Numbered, Weight
 from distcover.basics.size_limits import check_size
+from distcover.conversion.floors import grid_edges
 from distcover.errors import InputError, quote, suggest
-from distcover.formats.movingai import grid_edges
 from distcover.formats.transforms import connected, sparse_edges
 from distcover.graph import Graph
 from distcover.kernels.forests import as_matrix, components

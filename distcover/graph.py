@@ -27,6 +27,7 @@ from distcover.basics.names import Weight, find_weight, point_weights, weight_li
 from distcover.basics.shapes import Shapes
 from distcover.basics.size_limits import check_size
 from distcover.conversion.reading import Extra
+from distcover.conversion.roles import Roles
 from distcover.errors import InputError, counted, quote, suggest
 
 _ARRAYS = {
@@ -138,9 +139,16 @@ class Graph:
         return cls(**_adapters().tuple_fields(edges, weight), directed=directed)
 
     @classmethod
-    def from_table(cls, table: Any, weight: Weight = None) -> "Graph":
-        """An Arrow or pandas table that holds an edge list, a point list or a distance matrix."""
-        return cls(**_adapters().frame_fields(table, weight))
+    def from_table(
+        cls, table: Any, weight: Weight = None, *, format: str | None = None, columns: Roles = None
+    ) -> "Graph":
+        """An Arrow or pandas table of edges, points or distances, with the options of `read`."""
+        return cls(**_adapters().frame_fields(table, weight, format, columns))
+
+    @classmethod
+    def from_floor(cls, cells: ArrayLike, free: int) -> "Graph":
+        """Rows of zeros and ones from the top. A cell that equals `free` is a node named `x_y`."""
+        return cls(**_adapters().array_floor_fields(cells, free))
 
     @classmethod
     def from_scipy(cls, matrix: Any, names: Iterable[Hashable] | None = None) -> "Graph":

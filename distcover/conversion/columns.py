@@ -1,8 +1,9 @@
 """A column of cells that knows where each came from, and its conversion to numbers."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -19,10 +20,12 @@ from distcover.errors import InputError, quote
 
 #: How many cells tell what a column holds.
 SAMPLE_CELLS = 200
+_FEW_CELLS = 20
+_FRACTION = re.compile(r"[-+]?\d*[.,]\d+(e.*)?")
 _IGNORE_WEIGHTS = f"or give --weight {HOPS} to weigh every edge 1."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     name: str
     #: An Arrow array, of text or of any other type.
@@ -38,6 +41,9 @@ class Column:
 
     def __len__(self) -> int:
         return len(self.cells)
+
+    def __bool__(self) -> bool:
+        return True  # Also when it has no rows.
 
     def part(self, start: int, count: int | None, name: str) -> "Column":
         cells = self.cells.slice(min(start, len(self)), count)
@@ -65,7 +71,16 @@ class Column:
 
     @property
     def is_empty(self) -> bool:
-        return not any(self.texts(0, SAMPLE_CELLS)) and not any(self.texts())
+        return not self._filled(1)
+
+    def _filled(self, count: int) -> list[str]:
+        """The first cells that are not empty."""
+        if len(texts := list(filter(None, self.texts(0, count)))) == min(count, len(self)):
+            return texts
+        cells = pc.drop_null(self.cells)
+        if pa.types.is_string(cells.type):
+            cells = cells.filter(pc.not_equal(pc.utf8_trim_whitespace(cells), ""))
+        return replace(self, cells=cells).texts(0, count)
 
     @property
     def looks_numeric(self) -> bool:
@@ -76,9 +91,12 @@ class Column:
     @property
     def holds_numbers(self) -> bool:
         """As `looks_numeric`, but also if the first number comes after many empty cells."""
-        if any(self.texts(0, SAMPLE_CELLS)):
-            return self.looks_numeric
-        return is_number(next(filter(None, self.texts()), ""))
+        filled = self._filled(_FEW_CELLS)
+        return 2 * sum(map(is_number, filled)) >= max(1, len(filled))
+
+    @property
+    def has_fractions(self) -> bool:
+        return any(map(_FRACTION.fullmatch, self.texts(0, SAMPLE_CELLS)))
 
     def numbers(self, reading: Reading, *, allow_empty: bool = False) -> Floats:
         """Finite numbers; an empty cell is NaN if allowed."""

@@ -7,14 +7,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from distcover.basics.arrays import Floats
+from distcover.basics.arrays import Floats, floats
 from distcover.basics.names import Numbered
 from distcover.basics.size_limits import check_size
 from distcover.conversion.columns import SAMPLE_CELLS, Column, Table
-from distcover.conversion.matrices import ignores_values, matrix_fields
+from distcover.conversion.headers import is_label
+from distcover.conversion.matrices import ignores_values, matrix_fields, note_diagonal
 from distcover.conversion.numbering import as_text, distinct_names, joined
+from distcover.conversion.numerals import number_or_nan
 from distcover.conversion.reading import Fields, Reading
-from distcover.errors import InputError, quote, suggest
+from distcover.errors import InputError, counted, quote, suggest
 
 
 def row_labels(table: Table) -> Column | None:
@@ -42,10 +44,13 @@ def _holds_distances(column: Column) -> bool:
     )
 
 
-def distance_fields(table: Table, reading: Reading) -> Fields:
+def distance_fields(table: Table, reading: Reading, kind: str | None) -> Fields:
+    """`kind` is what the user said it is. In an `adjacency` matrix, 0 is no edge."""
     check_size(edges=len(table) * (len(table) - 1) // 2)
-    names, columns = _ordered_columns(table)
+    table = _with_header(table)
+    names, columns = _ordered_columns(table, reading)
     n = len(names)
+    note_diagonal(floats([number_or_nan(c.text(row)) for row, c in enumerate(columns)]), reading)
     texts = pc.utf8_trim_whitespace(joined([as_text(column.cells) for column in columns]))
     unused = pc.or_(pc.equal(texts, "-"), pa.array(np.eye(n, dtype=np.bool_).ravel()))
     cells = Column(
@@ -55,10 +60,43 @@ def distance_fields(table: Table, reading: Reading) -> Fields:
     )
     convert = cells.numbers if ignores_values(reading) else cells.weights
     matrix = convert(reading, allow_empty=True).reshape(n, n).T
-    return {"names": names} | matrix_fields(_completed(matrix, cells, reading), reading)
+    if kind == "adjacency":
+        matrix = np.where(matrix == 0, np.nan, matrix)
+    else:
+        matrix = _completed(matrix, cells, reading)
+        _check_zeros(matrix, table, reading, is_asked=kind is not None)
+    return {"names": names} | matrix_fields(matrix, reading)
 
 
-def _ordered_columns(table: Table) -> tuple[Sequence[Hashable], list[Column]]:
+def _with_header(table: Table) -> Table:
+    """One row too many is a header, though it holds numbers."""
+    if table.header or len(table) != len(table.columns) + 1:
+        return table
+    columns = [column.part(1, None, column.text(0)) for column in table.columns]
+    return Table(columns, table.columns[0].place(0))
+
+
+def _check_zeros(matrix: Floats, table: Table, reading: Reading, is_asked: bool) -> None:
+    zeros = matrix == 0
+    if not (count := int(zeros.sum())):
+        return
+    is_binary = bool((zeros | (matrix == 1) | np.isnan(matrix)).all())
+    # With this many, the zeros alone would join most of the nodes.
+    is_sparse = len(matrix) > 3 and 2 * count >= len(matrix) * (len(matrix) - 1)
+    if not is_asked and np.nansum(matrix) and (is_binary or is_sparse):
+        floor = "; for a floor, --format floor --free 0 or 1" * is_binary
+        raise InputError(
+            f"the matrix's {counted(count, 'zero')} could be distances or mean no edge",
+            f"Give --format matrix for distances, or --format adjacency{floor}.",
+            place=table.header or table.columns[0].place(0),
+        )
+    reading.caveat(
+        f"a zero is read as an edge of weight 0, in {counted(count, 'cell')}; an empty cell is no "
+        "edge, and so is a zero with --format adjacency"
+    )
+
+
+def _ordered_columns(table: Table, reading: Reading) -> tuple[Sequence[Hashable], list[Column]]:
     """The node names, and the columns of distances in the order of the rows."""
     first = table.columns[0]
     is_square = len(table.columns) == len(table)
@@ -67,7 +105,9 @@ def _ordered_columns(table: Table) -> tuple[Sequence[Hashable], list[Column]]:
         labels = first
     columns = [column for column in table.columns if column is not labels]
     if len(columns) > len(table):
-        columns = [column for column in columns if _holds_distances(column)]
+        idle = [column for column in columns if not _holds_distances(column)]
+        reading.unused([quote(column.name) for column in idle if not is_label(column.name)])
+        columns = [column for column in columns if column not in idle]
     if len(columns) != len(table):
         cause = f"the matrix has {len(columns)} columns of numbers but {len(table)} rows"
         place = first.place(len(table) - 1)
@@ -110,6 +150,4 @@ def _completed(matrix: Floats, cells: Column, reading: Reading) -> Floats:
         cells.refuse((empty & ~empty.T).T.ravel(), "is missing", fix)
     if count := int(empty.sum()) - n:
         reading.note(f"{count} empty cells of the matrix are read as no edge")
-    if count := int((matrix == 0).sum()):
-        reading.note(f"{count} zeros are read as edges of weight 0; an empty cell is no edge")
     return matrix

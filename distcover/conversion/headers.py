@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from distcover.errors import InputError, quote
 
@@ -57,6 +58,17 @@ _LABEL_WORDS = {
     *("address", "street", "postcode", "zip", "phone", "email", "url", "color", "colour"),
     *("geometry", "geom", "wkt", "pos", "x", "y", "lat", "lon", "lng", "latitude", "longitude"),
 }
+_END_AXES = [
+    ((f"{start}{x}", f"{start}{y}", f"{end}{x}", f"{end}{y}"), x != "x")
+    for start, end in (("source", "target"), ("from", "to"), ("start", "end"), ("u", "v"))
+    for x, y in (("x", "y"), ("lon", "lat"))
+] + [(("x1", "y1", "x2", "y2"), False), (("lon1", "lat1", "lon2", "lat2"), True)]
+#: Columns that may well change what a user wants, and so come first among the unused.
+_PRESSING_WORDS = {
+    *("direction", "dir", "directed", "reverse", "backward", "forward", "way", "access", "closed"),
+    *("demand", "capacity", "load", "required", "toll", "speed", "maxspeed", "priority", "depot"),
+    *("ready", "due", "window", "earliest", "latest", "start", "end", "open", "close", "terminal"),
+}
 
 
 def plain(name: str) -> str:
@@ -64,6 +76,7 @@ def plain(name: str) -> str:
     return "".join(_words(name))
 
 
+@lru_cache(maxsize=1024)
 def _words(name: str) -> list[str]:
     bare = re.sub(r"[(\[].*", "", unicodedata.normalize("NFKC", name[:200]))
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).lower())
@@ -91,6 +104,15 @@ def axis_columns(names: Sequence[str]) -> tuple[Pair, bool] | None:
     easts, norths = (_places(names, words) for words in (_EASTS, _NORTHS))
     if easts and norths and easts != norths:
         return (_only(easts, names), _only(norths, names)), True
+    return None
+
+
+def end_axis_columns(names: Sequence[str]) -> tuple[Sequence[int], bool] | None:
+    """The places of x and y at an edge's two ends, and whether they are degrees."""
+    keys = [plain(name) for name in names]
+    for wanted, geographic in _END_AXES:
+        if set(wanted) <= set(keys):
+            return [keys.index(key) for key in wanted], geographic
     return None
 
 
@@ -130,6 +152,18 @@ def names_a_duration(name: str) -> bool:
     return not _DURATION_WORDS.isdisjoint(words) and _CLOCK_WORDS.isdisjoint(words)
 
 
+def names_a_length(name: str) -> bool:
+    return names_a_weight(name) and not names_a_duration(name)
+
+
+def is_pressing(name: str) -> bool:
+    return names_a_weight(name) or not _PRESSING_WORDS.isdisjoint(_words(name))
+
+
+def is_remark(name: str) -> bool:
+    return plain(name).removesuffix("s") in ("", "note", "comment", "remark", "description")
+
+
 def is_label(name: str) -> bool:
     """Whether a column only names or describes its row, and so cannot change an answer."""
     words = _words(name)
@@ -149,5 +183,5 @@ def _only(places: list[int], names: Sequence[str]) -> int:
     if len(places) > 1:
         first, second = (quote(names[place]) for place in places[:2])
         cause = f"the columns {first} and {second} mean the same"
-        raise InputError(cause, "Rename or remove one of them.", place="header")
+        raise InputError(cause, "Rename one of them, or pick one with --columns.", place="header")
     return places[0]

@@ -8,6 +8,7 @@ from distcover.basics.arrays import Floats, Ints, ints
 from distcover.basics.metrics import Metric
 from distcover.basics.names import HOPS, WEIGHT, find_weight, point_weights
 from distcover.conversion.reading import Fields, Reading
+from distcover.errors import counted
 
 
 def entry_fields(rows: Ints, columns: Ints, values: Floats, reading: Reading) -> Fields:
@@ -32,6 +33,29 @@ def matrix_fields(matrix: Floats, reading: Reading) -> Fields:
     tails, heads = np.nonzero(edges if directed else np.triu(edges))
     ends = {"tails": ints(tails), "heads": ints(heads), "directed": directed}
     return ends | single_weight(matrix[tails, heads], reading)
+
+
+def is_unused_diagonal(matrix: Floats) -> bool:
+    """Whether the diagonal is that of distances: all 0, all empty, or all one prohibitive value."""
+    diagonal, others = matrix.diagonal(), matrix[~np.eye(len(matrix), dtype=np.bool_)]
+    others = others[np.isfinite(others)]
+    if not len(others) or np.isnan(diagonal).all():
+        return bool(len(others))
+    is_even = (diagonal == diagonal[0]).all()
+    return bool(is_even and (diagonal[0] <= 0 or diagonal[0] >= max(99, others.max())))
+
+
+def note_diagonal(diagonal: Floats, reading: Reading) -> None:
+    """Values that differ along a diagonal mean something, such as loops or times at the nodes."""
+    values = np.nan_to_num(diagonal, posinf=0.0)
+    if len(values) and (values != values[0]).any():
+        count = counted(int(np.count_nonzero(values)), "value")
+        reading.note(f"the matrix's diagonal is unused, with {count} other than 0")
+
+
+def note_stored_zeros(values: Floats, reading: Reading) -> None:
+    if not ignores_values(reading) and (count := int((values == 0).sum())):
+        reading.caveat(f"a stored zero is read as an edge of weight 0, {counted(count, 'time')}")
 
 
 def single_weight(values: Floats, reading: Reading) -> Fields:

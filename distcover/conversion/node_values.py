@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from distcover.basics.arrays import Floats
 from distcover.conversion.columns import Column
-from distcover.conversion.headers import is_label, names_a_duration
+from distcover.conversion.headers import is_label, is_pressing, names_a_duration
 from distcover.conversion.numerals import is_number
 from distcover.conversion.reading import Extra, Fields, Reading
 from distcover.errors import InputError, quote
@@ -18,7 +18,7 @@ from distcover.errors import InputError, quote
 def node_value_fields(columns: Sequence[Column], reading: Reading) -> Fields:
     values: dict[str, Floats] = {}
     names = [column.name for column in columns]
-    for column in columns:
+    for column in sorted(columns, key=lambda column: not is_pressing(column.name)):
         name = column.name
         if not name or name in values or column.is_empty:
             continue

@@ -9,6 +9,7 @@ from distcover.errors import InputError, quote
 
 _SPACERS = " '\u2019\u00a0\u202f\u2009"
 _LONGEST = 400
+_NARROW = {code + 0xFEE0: code for code in b"0123456789+-.,eE"}
 _OTHER = {".": ",", ",": "."}
 _WORDS = {".": "point", ",": "comma"}
 
@@ -28,6 +29,21 @@ def is_number(text: str) -> bool:
     return bool(_fitting_marks(text))
 
 
+def number_or_nan(text: str) -> float:
+    """A rough reading of one cell, to tell the shape of a table by."""
+    marks = _fitting_marks(text)
+    return float(_narrow(text).translate(_TO_PLAIN[marks[0]])) if marks else math.nan
+
+
+def is_clock_time(text: str) -> bool:
+    return bool(re.match(r"\d\d?:\d\d|\d{4}-\d\d-\d\d|\d\d? ?[ap]m$", text))
+
+
+def _narrow(text: str) -> str:
+    """Full-width digits and signs, as East Asian keyboards type them, in their usual forms."""
+    return text if text.isascii() else text.translate(_NARROW)
+
+
 def proved_mark(texts: Sequence[str]) -> str | None:
     """The decimal mark of the first number that can be read in only one way."""
     for text in texts:
@@ -40,13 +56,14 @@ def proved_mark(texts: Sequence[str]) -> str | None:
 def _fitting_marks(text: str) -> list[str]:
     if len(text) > _LONGEST:
         return []
-    return [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
+    return [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(_narrow(text))]
 
 
 def parse_numbers(
     texts: Sequence[str], name: str, place: Place, decimal: str | None, doubts_points: bool
 ) -> list[float]:
     """The values of one column's trimmed cells, with NaN for an empty one."""
+    texts = list(map(_narrow, texts))
     mark = decimal or _decimal_mark(texts, name, place, doubts_points)
     fits, plain = _PATTERNS[mark].fullmatch, _TO_PLAIN[mark]
     for row, text in enumerate(texts):

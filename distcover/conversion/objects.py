@@ -13,11 +13,24 @@ from distcover.basics.names import WEIGHT, Weight, weight_list
 from distcover.basics.size_limits import MAX_MAGNITUDE, check_size
 from distcover.conversion.attributes import AttributeGraph, network_fields
 from distcover.conversion.columns import Column, Table
-from distcover.conversion.headers import axis_columns, end_columns
-from distcover.conversion.matrices import entry_fields, matrix_fields, point_fields
+from distcover.conversion.floors import floor_fields, free_cells, free_value
+from distcover.conversion.headers import axis_columns, end_columns, name_column
+from distcover.conversion.matrices import (
+    entry_fields,
+    matrix_fields,
+    note_diagonal,
+    note_stored_zeros,
+    point_fields,
+)
 from distcover.conversion.numbering import as_text
+from distcover.conversion.object_kinds import (
+    about_point_array,
+    check_array_is_matrix,
+    check_rows_are_edges,
+)
 from distcover.conversion.reading import Fields, Place, Reading
-from distcover.conversion.tables import table_fields
+from distcover.conversion.roles import Roles, column_roles
+from distcover.conversion.tables import KINDS, table_fields
 from distcover.errors import InputError, quote, suggest
 
 Names = Iterable[Hashable] | None
@@ -34,7 +47,9 @@ def object_fields(source: Any, weight: Weight) -> Fields:
     if hasattr(source, "columns") or hasattr(source, "__arrow_c_stream__"):
         return frame_fields(source, weight)
     if isinstance(source, Iterable) and not isinstance(source, str | bytes | Mapping):
-        return tuple_fields(source, weight) | {"directed": None}
+        rows = list(source)
+        guesses = check_rows_are_edges(rows)
+        return tuple_fields(rows, weight) | {"directed": None, "guesses": guesses}
     fix = "Give a Graph, a NetworkX graph, a matrix, a table or a list of edges."
     if isinstance(source, str | PathLike):
         fix = "Read the file first, with distcover.read(path)."
@@ -79,17 +94,28 @@ def _network(names: list[Hashable], triples: list[Any]) -> AttributeGraph:
     )
 
 
-def frame_fields(frame: Any, weight: Weight) -> Fields:
+def frame_fields(
+    frame: Any, weight: Weight, kind: str | None = None, columns: Roles = None
+) -> Fields:
+    if kind not in (None, *KINDS):
+        raise InputError(f"a table cannot have the format {quote(kind)}", suggest(kind, KINDS))
+    reading = Reading(weight_list(weight), columns=column_roles(columns))
     if hasattr(frame, "iloc"):
-        table = _pandas_table(frame)
+        table = _pandas_table(frame, reading)
     else:
         try:
             table = arrow_table(pa.table(frame), lambda row: f"row {row}")
         except (TypeError, ValueError, pa.ArrowException) as error:
             cause = f"cannot read a table from a {type(frame).__name__} ({error})"
             raise InputError(cause, "Give an Arrow table or a pandas DataFrame.") from None
-    reading = Reading(weight_list(weight))
-    return _noted(table_fields(table, reading), reading)
+    try:
+        return _noted(table_fields(table, reading, kind), reading)
+    except InputError as error:
+        if "--format" not in error.fix and "--columns" not in error.fix:
+            raise
+        floor = ", or Graph.from_floor" * ("floor" in error.fix)
+        fix = f"{error.fix} In Python, use Graph.from_table(table, format=, columns=){floor}."
+        raise InputError(error.cause, fix, place=error.place) from None
 
 
 def arrow_table(table: Any, place: Place) -> Table:
@@ -105,7 +131,7 @@ def _plain(cells: Any) -> Any:
     return as_text(cells) if is_text else cells
 
 
-def _pandas_table(frame: Any) -> Table:
+def _pandas_table(frame: Any, reading: Reading) -> Table:
     def place(row: int) -> str:
         return f"row {frame.index[row]}"
 
@@ -117,8 +143,24 @@ def _pandas_table(frame: Any) -> Table:
     unnamed = names == list(map(str, range(len(names))))
     if not unnamed and len(frame) == len(columns) and set(frame.index) == set(frame.columns):
         return Table([column("", frame.index), *columns], "header")
-    if not end_columns(names) and axis_columns(names):
-        # An `id` column comes first among the names for points, so it still wins.
+    levels = [str(name) for name in frame.index.names if name is not None]
+    is_asked = not set(levels).isdisjoint(set(reading.columns.values()) - set(names))
+    if is_asked or (
+        levels and not reading.columns and end_columns(levels) and not end_columns(names)
+    ):
+        # OSMnx keeps an edge's ends in the index.
+        reading.differs_from(1)
+        index = [
+            column(name, frame.index.get_level_values(name))
+            for name in frame.index.names
+            if name is not None
+        ]
+        return Table([*index, *columns], "header")
+    is_points = reading.columns.keys() & {"x", "lon"} or (
+        not reading.columns and not end_columns(names) and axis_columns(names)
+    )
+    # The index names the points, unless a column such as `id` comes before a `label`.
+    if is_points and "id" not in reading.columns and name_column([*names, "label"]) == len(names):
         columns.append(column("label", frame.index))
     return Table(columns, None if unnamed else "header")
 
@@ -132,10 +174,11 @@ def sparse_fields(matrix: Any, names: Names, weight: Weight = None) -> Fields:
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
     values = _numbers(entries.data, "matrix")
-    fields = entry_fields(
-        ints(entries.row), ints(entries.col), values, Reading(weight_list(weight))
-    )
-    return fields | {"names": _names(names, n)}
+    reading = Reading(weight_list(weight))
+    note_diagonal(_numbers(entries.diagonal(), "matrix"), reading)
+    note_stored_zeros(values[entries.row != entries.col], reading)
+    fields = entry_fields(ints(entries.row), ints(entries.col), values, reading)
+    return _noted(fields | {"names": _names(names, n)}, reading)
 
 
 def dense_fields(matrix: Any, names: Names, zero_is_edge: bool, weight: Weight = None) -> Fields:
@@ -143,11 +186,12 @@ def dense_fields(matrix: Any, names: Names, zero_is_edge: bool, weight: Weight =
     n = _side(values.shape)
     check_size(n, n * (n - 1) // 2)
     reading = Reading(weight_list(weight))
+    note_diagonal(values.diagonal(), reading)
     np.fill_diagonal(values, np.inf)
     for row, column in np.argwhere(np.isnan(values))[:1]:
         raise InputError(f"entry ({row}, {column}) is NaN", "Write infinity for no edge.")
     if not zero_is_edge and (values == 0).any():
-        reading.note("zeros are read as no edge; Graph.from_numpy(zero_is_edge=True) keeps them")
+        reading.caveat("zeros are read as no edge; Graph.from_numpy(zero_is_edge=True) keeps them")
         values[values == 0] = np.nan
     values[values == np.inf] = np.nan
     return _noted(matrix_fields(values, reading) | {"names": _names(names, n)}, reading)
@@ -170,14 +214,26 @@ def array_point_fields(points: Any, names: Names, kind: Kind, weight: Weight = N
     return point_fields(_names(names, len(values)), Metric(values, kind), reading)
 
 
+def array_floor_fields(cells: Any, free: Any, weight: Weight = None) -> Fields:
+    values = _numbers(cells, "floor")
+    if values.ndim != 2:
+        raise InputError(f"the floor has shape {values.shape}", "Give a row of cells for each row.")
+    reading = Reading(weight_list(weight))
+    is_free = free_cells(values, free_value(free), lambda row: f"row {row}")
+    return _noted(floor_fields(is_free, reading), reading)
+
+
 def _array_fields(array: Any, weight: Weight) -> Fields:
     if array.ndim == 2 and array.shape[0] == array.shape[1]:
-        return dense_fields(array, None, False, weight)
+        check_array_is_matrix(_numbers(array, "matrix"))
+        guess = "the array is read as a matrix; the constructors of Graph read it otherwise"
+        return dense_fields(array, None, False, weight) | {"guesses": (guess,)}
     if array.ndim == 2 and array.shape[1] == 2 and array.dtype.kind == "f":
-        return array_point_fields(array, None, "euclidean", weight)
+        fields = array_point_fields(array, None, "euclidean", weight)
+        return fields | {"notes": about_point_array(_numbers(array, "points"))}
     raise InputError(
         f"an array of shape {array.shape} and type {array.dtype} could hold points or edges",
-        "Use Graph.from_points or Graph.from_edges; a matrix must be square.",
+        "Use Graph.from_points, Graph.from_edges or Graph.from_floor; a matrix must be square.",
     )
 
 

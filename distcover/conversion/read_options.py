@@ -16,6 +16,13 @@ OPTIONS = {
     "decimal": ReadOption("The decimal mark, point or comma, for numbers such as 1,234.", "MARK"),
     "encoding": ReadOption("The text encoding, such as cp1250, if not the detected one.", "NAME"),
     "travel": ReadOption("On OpenStreetMap's roads, go by car (default), bike or foot.", "MODE"),
+    "columns": ReadOption(
+        "A table's columns by name or place: from, to, x, y, z, lat, lon, id, geometry, oneway.",
+        "ROLE=NAME,...",
+    ),
+    "header": ReadOption("Whether a table starts with a header: yes or no.", "YES|NO"),
+    "sheet": ReadOption("The sheet of a workbook.", "NAME"),
+    "free": ReadOption("The value of a floor's free cells: 0 or 1.", "N"),
     "undirected": ReadOption("Read arcs as edges.", default=False),
     "round": ReadOption(
         "TSPLIB's distances are rounded, unless this keeps them real.", default=True

@@ -85,6 +85,8 @@ def listed(names: Sequence[str]) -> str:
 
 
 def are_unused(names: Sequence[str]) -> str:
+    if 1 < len(names) <= _LISTED:
+        return f"{listed(names[:-1])} and {names[-1]} are unused"
     return f"{listed(names)} {'is' if len(names) == 1 else 'are'} unused"
 
 

@@ -4,14 +4,18 @@ Each format has its own module, and `catalog` lists them. `exports` writes cover
 and `parameters` reads the files that a problem's parameters name.
 """
 
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 
 from distcover.basics.names import Weight, weight_list
+from distcover.conversion.floors import free_value
 from distcover.conversion.read_options import OPTIONS
-from distcover.conversion.reading import READING_VERSION, Reading
+from distcover.conversion.reading import READING_VERSION, Fields, Reading
+from distcover.conversion.roles import Roles, column_roles
 from distcover.errors import InputError, placed, quote, suggest
-from distcover.formats.catalog import FORMATS, detect_format, named_format
+from distcover.formats.catalog import FORMATS, Format, detect_format, named_format
+from distcover.formats.code_pages import check_western
 from distcover.formats.dimacs import coordinate_files
 from distcover.formats.source import Source
 from distcover.formats.tntp import node_files
@@ -23,6 +27,14 @@ __all__ = ["FORMATS", "READING_VERSION", "READ_OPTIONS", "companion_files", "rea
 #: The keyword options of `read`.
 READ_OPTIONS = {name: option.help for name, option in OPTIONS.items()}
 
+_ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
+_MEANT_FOR = {
+    "columns": "tables of edges or points",
+    "header": "tables",
+    "sheet": "workbooks",
+    "free": "floors of zeros and ones",
+    "travel": "OpenStreetMap extracts",
+}
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
@@ -37,6 +49,10 @@ def read(
     largest_component: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
+    columns: Roles = None,
+    header: bool | str | None = None,
+    sheet: str | None = None,
+    free: int | str | None = None,
     travel: str | None = None,
 ) -> Graph:
     """Read a graph in any of `FORMATS`, packed or not; `READ_OPTIONS` explains the options.
@@ -54,15 +70,45 @@ def read(
     if sparsify is not None:
         neighbour_count(sparsify)  # A typo is refused before a long read.
     reading = Reading(weight_list(weight), decimal_mark(decimal))
-    source = Source(Path(path), reading, encoding, round, travel)
+    reading.columns, reading.header = column_roles(columns), has_header(header)
+    source = Source(Path(path), reading, encoding, round, sheet, free_value(free), travel=travel)
     with placed(path):
-        chosen = chosen or detect_format(source)
-        if travel is not None and chosen is not FORMATS["osm"]:
-            raise InputError("--travel is for OpenStreetMap extracts", "Leave it out.")
-        fields = chosen.read(source)
+        chosen = chosen or (detect_format(source) if free is None else FORMATS["floor"])
+        _check_options(
+            chosen, columns=columns, header=header, sheet=sheet, free=free, travel=travel
+        )
+        fields = _read_fields(chosen, source)
         if undirected:
             fields |= {"directed": False, "two_way": None, "backward": None}
         return transform(Graph(**fields, **reading.fields()), sparsify, largest_component)
+
+
+def _check_options(chosen: Format, **given: object) -> None:
+    for key, value in given.items():
+        if value is not None and key not in chosen.options:
+            fix = "Leave it out, or give another --format."
+            raise InputError(f"--{key} is for {_MEANT_FOR[key]}", fix)
+
+
+def _read_fields(chosen: Format, source: Source) -> Fields:
+    """A wrong code page matters only if it reaches a name or stops the reading."""
+    try:
+        fields = chosen.read(source)
+    except InputError as error:
+        if source.is_assumed_western:
+            check_western([error])
+        raise
+    if source.is_assumed_western:
+        check_western(chain(fields["names"], fields["weight_names"], fields.get("node_values", ())))
+    return fields
+
+
+def has_header(header: bool | str | None) -> bool | None:
+    if header is None:
+        return None
+    if (answer := _ANSWERS.get(str(header).lower())) is None:
+        raise InputError(f"header cannot be {quote(header)}", "Give yes or no.")
+    return answer
 
 
 def companion_files(path: str | PathLike[str]) -> list[Path]:

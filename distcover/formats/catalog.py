@@ -8,10 +8,11 @@ from functools import partial
 from distcover.conversion.reading import Fields
 from distcover.errors import InputError, quote, suggest
 from distcover.formats.dimacs import read_dimacs
+from distcover.formats.floor import read_floor
 from distcover.formats.gml import read_gml
 from distcover.formats.graphml import read_graphml
 from distcover.formats.matrix_market import read_matrix_market
-from distcover.formats.movingai import read_movingai
+from distcover.formats.movingai import DRAWING, read_movingai
 from distcover.formats.networkx_edges import read_networkx_edges
 from distcover.formats.node_link import read_node_link
 from distcover.formats.osm import XML_SIGNATURE, is_osm, read_osm
@@ -21,6 +22,7 @@ from distcover.formats.source import Source, extension
 from distcover.formats.stp import read_stp
 from distcover.formats.tabular import is_binary_table, read_tabular
 from distcover.formats.tntp import read_tntp
+from distcover.formats.travel_matrix import read_travel_graph
 from distcover.formats.tsplib import read_tsplib
 
 _HEAD_BYTES = 1 << 16
@@ -33,35 +35,51 @@ class Format:
     read: Callable[[Source], Fields]
     #: A pattern that only the start of such a file matches.
     signature: bytes | None = None
+    #: Which of `columns`, `header`, `sheet`, `free` and `travel` it takes.
+    options: tuple[str, ...] = ()
+
+
+def _table(description: str, extensions: tuple[str, ...], kind: str | None) -> Format:
+    read = partial(read_tabular, kind=kind)
+    return Format(description, extensions, read, options=("columns", "header", "sheet"))
 
 
 FORMATS: dict[str, Format] = {
-    "table": Format(
+    "table": _table(
         "edges, points or a matrix, told apart by the header",
         (".csv", ".tsv", ".txt", ".xlsx", ".parquet"),
-        read_tabular,
+        None,
     ),
-    "edges": Format(
-        "a table of edges: from, to and weights",
-        (".edges", ".edgelist"),
-        partial(read_tabular, kind="edges"),
-    ),
-    "points": Format(
-        "a table of points: x and y, or latitude and longitude",
-        (".xy",),
-        partial(read_tabular, kind="points"),
-    ),
-    "matrix": Format(
-        "a table of distances with named rows and columns", (), partial(read_tabular, kind="matrix")
+    "edges": _table("a table of edges: from, to and weights", (".edges", ".edgelist"), "edges"),
+    "points": _table("a table of points: x and y, or latitude and longitude", (".xy",), "points"),
+    "matrix": _table("a table of distances with named rows and columns", (), "matrix"),
+    "adjacency": _table("a matrix in which 0 is no edge", (), "adjacency"),
+    "floor": Format(
+        "a floor of zeros and ones, with --free",
+        (),
+        read_floor,
+        options=("header", "sheet", "free"),
     ),
     "osm": Format(
-        "an OpenStreetMap extract, in PBF or XML", (".osm", ".pbf"), read_osm, XML_SIGNATURE
+        "an OpenStreetMap extract, in PBF or XML",
+        (".osm", ".pbf"),
+        read_osm,
+        XML_SIGNATURE,
+        ("travel",),
     ),
     "graphml": Format(
         "GraphML, as OSMnx and NetworkX write it",
         (".graphml", ".xml"),
         read_graphml,
         rb"\A\s*<(?:\?xml|graphml|!--|!doctype)",
+    ),
+    "travel-matrix": Format(
+        "a saved reply of OSRM's or Google's matrix service",
+        (),
+        read_travel_graph,
+        rb'\A\s*(?![\s\S]*?"(?:edges|links)"\s*:)[{[]\s*["{][\s\S]*?'
+        rb'(?:(?:durations|distances|elements|_addresses|sources|destinations)"\s*:\s*\['
+        rb'|"(?:origin|destination)Index"|(?<=")code"\s*:\s*"[A-Z])',
     ),
     "node-link": Format("node-link JSON", (".json",), read_node_link, rb'\A\s*\{\s*"'),
     "mtx": Format(
@@ -102,7 +120,7 @@ FORMATS: dict[str, Format] = {
         "grid maps: MovingAI's, or a floor drawn with . and #",
         (".map",),
         read_movingai,
-        rb"\A\s*type[ \t]+octile|\A(?=[#@\s]*+\.)[.#@\s]++\Z",
+        DRAWING,
     ),
     "networkx-edges": Format(
         "NetworkX edge lists with dictionaries of attributes",
@@ -120,6 +138,9 @@ _ALIASES = {
     "edge-list": "edges",
     "matrixmarket": "mtx",
     "pace": "stp",
+    "osrm": "travel-matrix",
+    "google": "travel-matrix",
+    "wkt": "edges",
     "cvrplib": "tsplib",
 }
 

@@ -7,6 +7,7 @@ the same table or names the line at fault.
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 import pyarrow as pa
@@ -15,8 +16,12 @@ import pyarrow.csv
 
 from distcover.conversion.cells import SPACE, quoted_cells, split_line
 from distcover.conversion.columns import Table
+from distcover.conversion.headers import is_remark
 from distcover.conversion.numerals import is_number
 from distcover.conversion.reading import Reading
+from distcover.conversion.wkt import shape_of
+from distcover.errors import InputError
+from distcover.formats.header_words import regrouped
 from distcover.formats.table_head import SAMPLE_ROWS, Row, TableHead, find_head, known_header
 
 DELIMITERS = ("\t", ";", "|", ",", SPACE)
@@ -24,16 +29,25 @@ COMMENT_MARKS = ("#", "%", "//", "```")
 
 _EXCEL_HINT = re.compile(rb'"?sep=([,;|\t])"?[ \t]*\n', re.IGNORECASE)
 _BLOCK_BYTES = 1 << 22
+_HEAD_BYTES = 1 << 12
+_WIDE_COMMA = "\uff0c".encode()
+_MOST_WORDS = 200
 
 
 def read_delimited(data: bytes, reading: Reading) -> Table:
+    if _WIDE_COMMA in data[:_HEAD_BYTES] and not re.search(rb"[,;|\t]", data[:_HEAD_BYTES]):
+        data = data.replace(_WIDE_COMMA, b",")
     if hint := _EXCEL_HINT.match(data):
         data, delimiter = data[hint.end() - 1 :], hint[1].decode()
     else:
         delimiter = _find_delimiter(data, reading)
     reading.doubts_points = delimiter == ";"
     sample = list(islice(read_rows(data, delimiter), SAMPLE_ROWS))
+    if delimiter == SPACE:
+        _regroup_header(data, sample, reading)
     head = find_head(sample, reading, remark=_remark(data, sample, delimiter))
+    if delimiter == SPACE and head.header:
+        _note_short_row(sample, head, reading)
     _note_skipped_rows(data, delimiter, head, reading)
     regular = _read_regular(data, delimiter, head) if len(sample) == SAMPLE_ROWS else None
     return regular or head.table_of_rows(list(read_rows(data, delimiter)))
@@ -56,6 +70,8 @@ def read_rows(data: bytes, delimiter: str) -> Iterator[Row]:
 def _find_delimiter(data: bytes, reading: Reading) -> str:
     texts = (line.decode() for line in io.BytesIO(data) if line.strip())
     lines = list(islice((t for t in texts if not t.lstrip().startswith(COMMENT_MARKS)), 50))
+    if lines and all(map(_is_one_shape, lines[1:] or lines)):
+        return "\t"  # A shape has commas and spaces of its own.
     splits = {mark: [split_line(line, mark) for line in lines] for mark in DELIMITERS}
     spaced, tabbed = splits[SPACE], splits["\t"]
     if spaced != tabbed and _is_spaced(spaced) and not _shares_names(tabbed):
@@ -68,6 +84,33 @@ def _find_delimiter(data: bytes, reading: Reading) -> str:
         if 2 * sum(count > 1 for count in filled) >= max(1, len(filled)):
             return mark
     return SPACE
+
+
+def _is_one_shape(line: str) -> bool:
+    is_closed = line.rstrip().endswith(")") and not re.search(r"\)\s*[,;|\t]\s*[^\s(]", line)
+    return is_closed and shape_of(line) is not None
+
+
+def _regroup_header(data: bytes, sample: list[Row], reading: Reading) -> None:
+    """Join the words of a header that has more of them than the rows have cells."""
+    top = next((i for i, row in enumerate(sample) if any(map(is_number, row.cells))), 1) - 1
+    if not 0 <= top < len(sample) - 1 or reading.header is False:
+        return
+    (number, words), width = sample[top], max(len(row.cells) for row in sample[top + 1 :])
+    if width < len(words) <= _MOST_WORDS:
+        line = next(islice(io.BytesIO(data), number - 1, None)).decode()
+        with suppress(InputError):  # Two words that mean the same are reported with their line.
+            sample[top] = Row(number, regrouped(words, line, width, reading))
+
+
+def _note_short_row(sample: list[Row], head: TableHead, reading: Reading) -> None:
+    """Between spaces an empty cell leaves no trace, so those after it move to the left."""
+    body = [row for row in sample if row.line >= head.start]
+    width = max((len(row.cells) for row in body), default=0)
+    short = next((row for row in body if len(row.cells) < width), None)
+    if short and not all(map(is_remark, head.names[len(short.cells) :])):
+        count = f"{len(short.cells)} of {width} cells"
+        reading.caveat(f"line {short.line} has {count}, so its last are taken to be the empty ones")
 
 
 def _shares_names(rows: list[list[str]]) -> bool:

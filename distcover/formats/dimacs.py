@@ -14,6 +14,12 @@ from distcover.formats.records import Records, check_count, count
 from distcover.formats.source import Source, beside, extension, unpacked_name
 
 _HEADER = "The header is written 'p edge NODES EDGES' or 'p sp NODES ARCS'."
+_OTHER_LINES = {
+    "n": "the nodes' weights or roles",
+    "v": "the nodes' vectors",
+    "d": "the dimensions",
+    "x": "the generator's parameters",
+}
 
 
 def read_dimacs(source: Source) -> Fields:
@@ -22,8 +28,17 @@ def read_dimacs(source: Source) -> Fields:
     directed = bool(records.starts("a").any()) or records.row(0)[1].lower() == "sp"
     letter = "a" if directed else "e"
     body = records[1:]
-    # Node lines carry weights or sources of other problems.
-    links = body[~body.starts("n", "v", "d", "x")]
+    is_other = body.starts(*_OTHER_LINES)
+    links, others = body[~is_other], body[is_other]
+    if len(others):
+        kinds = [
+            f"{what} ('{key}' lines)"
+            for key, what in _OTHER_LINES.items()
+            if others.starts(key).any()
+        ]
+        source.reading.caveat(f"{' and '.join(kinds)} are unused")
+    if records.row(0)[1].lower() == "max":
+        source.reading.caveat("the capacities of this flow problem are read as weights")
     first = 1 if directed or links.starts(letter).any() else 0
     fix = f"Write '{letter} 1 2' or '{letter} 1 2 WEIGHT'."
     links.refuse(links.widths > first + 3, fix)
@@ -57,6 +72,8 @@ def _header(records: Records) -> tuple[int, int, str]:
     header = records[:1]
     header.refuse(~header.starts("p") | (header.widths != 4), _HEADER)
     words, place = header.row(0), header.place(0)
+    if words[1].lower() in ("cnf", "wcnf", "sat", "hs"):
+        raise InputError(f"'p {words[1]}' holds clauses or sets, not a graph", _HEADER, place=place)
     n, m = count(words[2], "the node count", place), count(words[3], "the edge count", place)
     check_size(n, m, place)
     return n, m, place

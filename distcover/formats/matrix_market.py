@@ -2,14 +2,21 @@
 
 import numpy as np
 
-from distcover.basics.arrays import Floats, Ints
+from distcover.basics.arrays import Floats, Ints, distinct, floats
 from distcover.basics.names import HOPS, Numbered
 from distcover.basics.size_limits import check_size
 from distcover.conversion.columns import Column
-from distcover.conversion.matrices import entry_fields, ignores_values, single_weight
+from distcover.conversion.matrices import (
+    entry_fields,
+    ignores_values,
+    note_diagonal,
+    note_stored_zeros,
+    single_weight,
+)
+from distcover.conversion.numerals import number_or_nan
 from distcover.conversion.reading import Fields, Reading
 from distcover.conversion.weights import weight_fields
-from distcover.errors import InputError, quote, suggest
+from distcover.errors import InputError, counted, quote, suggest
 from distcover.formats.records import Records, check_count, count
 from distcover.formats.source import Source
 
@@ -37,11 +44,28 @@ def read_matrix_market(source: Source) -> Fields:
         reading.note("the zeros of a dense matrix are read as no edge")
         off = off[cells.take(off).numbers(reading) != 0]
     values = _values(cells.take(off), kind, reading)
+    if storage == "coordinate":
+        _note_entries(rows, columns, n, reading)
+        note_stored_zeros(values, reading)
+    else:
+        diagonal = cells.take(np.flatnonzero(rows == columns)).texts()
+        note_diagonal(floats(list(map(number_or_nan, diagonal))), reading)
     if symmetry == "general":
         fields = entry_fields(rows[off], columns[off], values, reading)
     else:
         fields = {"tails": rows[off], "heads": columns[off]} | single_weight(values, reading)
     return fields | {"names": Numbered(n, 1)}
+
+
+def _note_entries(rows: Ints, columns: Ints, n: int, reading: Reading) -> None:
+    if count := int((rows == columns).sum()):
+        reading.note(f"the matrix's diagonal is unused, with {counted(count, 'value')}")
+    # Most files are sorted by row or by column, and then nothing is repeated.
+    keys = columns * n + rows
+    if (np.diff(keys) > 0).all() or (np.diff(rows * n + columns) > 0).all():
+        return
+    if count := len(keys) - len(distinct(keys)):
+        reading.caveat(f"an entry given again is a parallel edge, not added up: {count:,} of them")
 
 
 def _banner(data: bytes) -> list[str]:

@@ -1,28 +1,20 @@
 """Node-link JSON, as NetworkX and D3 write it."""
 
-import json
 import re
 from typing import Any
 
-import numpy as np
-
-from distcover.basics.size_limits import MAX_NESTING, check_nesting
 from distcover.conversion.attributes import AttributeGraph, network_fields
 from distcover.conversion.headers import is_label
 from distcover.conversion.reading import Fields
 from distcover.errors import InputError, quote
+from distcover.formats.json_text import Numeral, parse_json
 from distcover.formats.source import Source
-from distcover.formats.text import line_at
 
 _SHAPE = 'Write {"nodes": [{"id": "a"}, ...], "edges": [{"source": "a", "target": "b"}, ...]}.'
 
 
-class _Numeral(str):
-    """A JSON number as it was written, since it may be a name."""
-
-
 def read_node_link(source: Source) -> Fields:
-    document = _parse(source.data)
+    document = parse_json(source.data)
     if not isinstance(document, dict) or not {"edges", "links"} & document.keys():
         raise InputError("there is no list of 'edges' or 'links'", _SHAPE)
     nodes = _objects(document.get("nodes", []), "node")
@@ -51,24 +43,6 @@ def read_node_link(source: Source) -> Fields:
     return network_fields(network, source.reading) | {"directed": directed}
 
 
-def _parse(data: bytes) -> Any:
-    _check_depth(data)
-    try:
-        return json.loads(data, parse_int=_Numeral, parse_float=_Numeral, parse_constant=_Numeral)
-    except json.JSONDecodeError as error:
-        cause, fix = f"the JSON is broken: {error.msg}", "Correct it, or save the file again."
-        raise InputError(cause, fix, place=f"line {error.lineno}") from None
-
-
-def _check_depth(data: bytes) -> None:
-    bare = re.sub(rb'"(?:[^"\\\n]|\\.)*+"?', b"", data)
-    codes = np.frombuffer(bare, np.uint8)
-    brackets = np.flatnonzero(np.isin(codes, list(b"[]{}")))
-    depths = np.cumsum(np.where(np.isin(codes[brackets], list(b"[{")), 1, -1))
-    for deep in np.flatnonzero(depths > MAX_NESTING)[:1]:
-        check_nesting(int(depths[deep]), line_at(bare, int(brackets[deep])))
-
-
 def _objects(items: Any, what: str) -> list[dict[str, Any]]:
     if not isinstance(items, list):
         raise InputError(f"the {what}s are not a list", _SHAPE)
@@ -88,5 +62,5 @@ def _name(item: dict[str, Any], keys: tuple[str, str], place: str) -> str:
 
 
 def _are_places(names: list[str], n: int) -> bool:
-    numerals = (isinstance(name, _Numeral) and re.fullmatch(r"\d{1,9}", name) for name in names)
+    numerals = (isinstance(name, Numeral) and re.fullmatch(r"\d{1,9}", name) for name in names)
     return all(numerals) and max(map(int, names)) < n

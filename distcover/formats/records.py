@@ -107,7 +107,7 @@ class Records:
 
 def count(text: str, name: str, place: str | None) -> int:
     """A size that a header states."""
-    if not re.fullmatch(r"\+?[0-9]{1,30}", text):
+    if not re.fullmatch(r"\+?\d{1,30}", text):
         cause = f"{name} is {quote(text)}" if text else f"{name} is missing"
         raise InputError(cause, "Give a whole number.", place=place)
     return int(text)

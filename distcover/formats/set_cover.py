@@ -11,7 +11,7 @@ from distcover.basics.arrays import Ints, ints, marked
 from distcover.basics.size_limits import MAX_EDGES, check_size
 from distcover.conversion.columns import Column
 from distcover.conversion.matrices import single_weight
-from distcover.conversion.reading import Fields
+from distcover.conversion.reading import Extra, Fields
 from distcover.errors import InputError
 from distcover.formats.records import Records, check_count, count
 from distcover.formats.source import Source
@@ -28,6 +28,7 @@ def read_set_cover(source: Source) -> Fields:
     costs = words.part(2, sets, "cost").weights(source.reading)
     check_count(len(costs), sets, "costs", place)
     holders, members = _memberships(words.part(2 + sets, None, "column"), elements, sets, place)
+    source.reading.extras.append(Extra("the root of the reduction", "root", "root"))
     element_nodes = 1 + sets + np.arange(elements)
     sizes = ("s", sets), ("e", elements), ("f", elements)
     return {

@@ -29,7 +29,7 @@ def read_solomon(source: Source) -> Fields:
     x, y, demand, ready, due, service = (column.numbers(reading) for column in columns)
     names = distinct_names(ids)
     reading.differs_from(1)
-    reading.unused(["DEMAND", "CAPACITY", "the time windows (READY TIME and DUE DATE)"])
+    reading.unused(["DEMAND", "CAPACITY", "READY TIME", "DUE DATE"])
     reading.extras.append(Extra("the depot", "roots", str(names[0])))
     if service.any():
         reading.extras.append(Extra("SERVICE TIME", "service", "listed"))

@@ -15,6 +15,11 @@ class Source:
     encoding: str | None = None
     #: Whether to round distances where the format says so.
     round: bool = True
+    #: The sheet of a workbook, and the value of a floor's free cells.
+    sheet: str | None = None
+    free: float | None = None
+    #: Set once the text has been read as Windows-1252 for want of better knowledge.
+    is_assumed_western: bool = False
     #: Who uses a street map: `car`, `bike` or `foot`.
     travel: str | None = None
 
@@ -26,7 +31,11 @@ class Source:
     @cached_property
     def data(self) -> bytes:
         """The content as UTF-8 text with `\\n` line ends."""
-        return to_utf8(self.raw, self.encoding, self.reading.note)
+        return to_utf8(self.raw, self.encoding, self._assume_western)
+
+    def _assume_western(self, note: str) -> None:
+        self.is_assumed_western = True
+        self.reading.note(note)
 
 
 def unpacked_name(path: Path) -> str:

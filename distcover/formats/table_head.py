@@ -1,5 +1,6 @@
 """Find a table's title, header and data among the first rows of a file."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,9 @@ from distcover.conversion import headers
 from distcover.conversion.columns import Column, Table
 from distcover.conversion.numerals import is_number
 from distcover.conversion.reading import Reading, at_lines
+from distcover.conversion.wkt import shape_of
 from distcover.errors import InputError, quote
+from distcover.formats.header_words import check_surplus, is_units_row
 
 #: How many rows are looked at.
 SAMPLE_ROWS = 200
@@ -77,13 +80,20 @@ def find_head(
     if max(len(row.cells) for row in rows) > MAX_COLUMNS:
         fix = "Put each row on its own line."
         raise InputError(f"a row has more than {MAX_COLUMNS:,} columns", fix)
-    top = known_header(rows, reading)
+    top = None if reading.header is False else known_header(rows, reading)
+    remark = None if reading.header is False else remark
     if top is None and remark and _heads_columns(remark.cells, rows[0].cells):
         return TableHead(remark, rows[0].line, len(remark.cells), unit)
     has_header = known = top is not None
     if top is None:
         top = _title_rows(rows)
-        has_header = _is_header(rows[top].cells, [row.cells for row in rows[top + 1 :]])
+        below = [row.cells for row in rows[top + 1 :]]
+        has_header = (
+            _is_header(rows[top].cells, below) if reading.header is None else reading.header
+        )
+        if reading.header is None and not has_header and _is_odd_row(rows[top].cells, below):
+            has_header = True
+            reading.differs_from(1)
     if reading.is_node and (data := _first_with_nodes(rows[: top + 1], reading.is_node, known)):
         return TableHead(None, data.line, max(_width(row.cells) for row in rows[top:]), unit)
     first, body = rows[top], rows[top + 1 :]
@@ -91,18 +101,35 @@ def find_head(
         title = quote(" ".join(filter(None, rows[0].cells)))
         reading.note(f"the title above {unit} {first.line} is skipped: {title}")
     if not has_header:
-        if not reading.is_node and _may_be_header(first.cells, [row.cells for row in body]):
-            reading.note(f"no header is recognised, so {unit} {first.line} is read as data")
+        is_open = not reading.is_node and reading.header is None
+        if is_open and _may_be_header(first.cells, [row.cells for row in body]):
+            reading.caveat(
+                f"no header is recognised, so {unit} {first.line} is read as data; "
+                "--header yes takes it for one"
+            )
         return TableHead(None, first.line, _usual_width(rows[top:]), unit)
     if body and _lacks_corner(first.cells, [row.cells for row in body]):
         first = Row(first.line, ["", *first.cells])
+    width = max((len(row.cells) for row in body), default=len(first.cells))
+    if width < _width(first.cells) and not _heads_matrix(first.cells, [row.cells for row in body]):
+        check_surplus(first.cells, width, f"{unit} {first.line}", reading)
+    if body and is_units_row(first.cells, body[0].cells, [row.cells for row in body[1:]]):
+        units = quote(" ".join(filter(None, body[0].cells)))
+        reading.note(f"{unit} {body[0].line} holds units, and is skipped: {units}")
+        reading.differs_from(1)
+        body = body[1:]
     return TableHead(first, body[0].line if body else first.line + 1, len(first.cells), unit)
 
 
 def known_header(rows: Sequence[Row], reading: Reading | None = None) -> int | None:
-    """The place of the first row that names the usual columns of edges or points."""
+    """The place of the first row that has the usual names of columns, or those asked for."""
     if reading and (is_header := reading.is_header):
         return next((i for i, row in enumerate(rows[:_TITLE_ROWS]) if is_header(row.cells)), None)
+    asked = {name.lower() for name in (reading.columns.values() if reading else ())}
+    asked = {name for name in asked if not re.fullmatch(r"(column)?\d+", name)}
+    for top, (_, cells) in enumerate(rows[:_TITLE_ROWS]):
+        if asked and asked <= {cell.lower() for cell in cells}:
+            return top
     for top, (line, cells) in enumerate(rows[:_TITLE_ROWS]):
         if len(cells) > 1000 or any(map(is_number, cells)):
             continue
@@ -110,6 +137,8 @@ def known_header(rows: Sequence[Row], reading: Reading | None = None) -> int | N
         try:
             ends, axes = headers.end_columns(cells), headers.axis_columns(cells)
         except InputError as error:
+            if reading and reading.columns:
+                return top
             raise InputError(error.cause, error.fix, place=f"line {line}") from None
         # A title such as "Roads from A to B" has more words than the table has columns.
         fits = not body or max(ends or [0]) < max(map(len, body))
@@ -117,7 +146,28 @@ def known_header(rows: Sequence[Row], reading: Reading | None = None) -> int | N
             return top
         if axes and not ends and (not body or _is_numeric(body, axes[0][0])):
             return top
+        if body and (headers.end_axis_columns(cells) or _heads_shapes(cells, body[0])):
+            return top
     return None
+
+
+def _heads_shapes(cells: list[str], first: list[str]) -> bool:
+    pairs = zip(cells, first, strict=False)
+    return (
+        len(cells) >= _width(first)
+        and any(c and shape_of(text) for c, text in pairs)
+        and not any(map(shape_of, cells))
+    )
+
+
+def _is_odd_row(cells: list[str], body: list[list[str]]) -> bool:
+    """Whether this is pandas' header 0,1,2 above names, or two words above names and numbers."""
+    if len(body) < 2 or len(cells) < 2:
+        return False
+    if cells == list(map(str, range(len(cells)))):
+        return not any(is_number(cell) for row in body for cell in row[:2])
+    is_column = all(len(row) > 1 and is_number(row[1]) for row in body)
+    return is_column and _width(cells) == 2 and _may_be_header(cells, body)
 
 
 def _first_with_nodes(

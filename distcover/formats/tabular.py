@@ -15,9 +15,10 @@ from distcover.conversion import headers
 from distcover.conversion.columns import Table
 from distcover.conversion.numbering import as_text
 from distcover.conversion.objects import arrow_table
-from distcover.conversion.reading import Fields, Reading
+from distcover.conversion.reading import Fields, Reading, listed
+from distcover.conversion.roles import role_places
 from distcover.conversion.tables import table_fields
-from distcover.errors import InputError, quote
+from distcover.errors import InputError, quote, suggest
 from distcover.formats.delimited import read_delimited
 from distcover.formats.source import Source, extension
 from distcover.formats.table_head import SAMPLE_ROWS, Row, find_head, known_header
@@ -36,8 +37,10 @@ def read_tabular(source: Source, kind: str | None = None) -> Fields:
 
 
 def read_table(source: Source) -> Table:
+    if source.sheet is not None and not source.raw.startswith((_ZIP, _OLD_EXCEL)):
+        raise InputError("it is no workbook, and so has no sheets", "Leave out --sheet.")
     if _is_parquet(source):
-        return _parquet_table(source.raw)
+        return _with_text_names(_parquet_table(source.raw), source.reading)
     if is_binary_table(source):
         rows = sheet_rows(source)
         return find_head(rows[:SAMPLE_ROWS], source.reading, "row").table_of_rows(rows)
@@ -48,7 +51,7 @@ def all_rows(source: Source) -> list[Row]:
     """The rows of a workbook or a Parquet file, with the header among them."""
     if not _is_parquet(source):
         return sheet_rows(source)
-    table = _parquet_table(source.raw)
+    table = _with_text_names(_parquet_table(source.raw), source.reading)
     cells = zip(*(column.texts() for column in table.columns), strict=True)
     return [Row(0, table.names), *(Row(i, list(row)) for i, row in enumerate(cells, 1))]
 
@@ -74,12 +77,14 @@ def _parquet_table(raw: bytes) -> Table:
         raise
     except (pa.ArrowException, OSError, ValueError):
         raise InputError("the Parquet file is damaged or cut short", "Save it again.") from None
-    return _with_text_names(table)
+    return table
 
 
-def _with_text_names(table: Table) -> Table:
+def _with_text_names(table: Table, reading: Reading) -> Table:
     """Names in a file are text, whatever their stored type."""
-    places: Sequence[int] | None = headers.end_columns(table.names)
+    named = role_places(reading.columns, table.names)
+    places: Sequence[int] | None = [named[role] for role in ("from", "to", "id") if role in named]
+    places = places or headers.end_columns(table.names)
     if places is None:
         has_points = headers.axis_columns(table.names) is not None
         places = [headers.name_column(table.names) or 0] if has_points else [0, 1]
@@ -99,7 +104,7 @@ def sheet_rows(source: Source) -> list[Row]:
             check_unpacked(sum(item.file_size for item in archive.infolist()), len(source.raw))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
-            return _first_sheet(source.raw, source.reading)
+            return _first_sheet(source.raw, source.reading, source.sheet)
     except (InputError, MemoryError):
         raise
     except Exception:  # openpyxl passes on whatever a damaged part raises.
@@ -107,10 +112,15 @@ def sheet_rows(source: Source) -> list[Row]:
         raise InputError(cause, "Save it again as xlsx or CSV; unpack a zip archive.") from None
 
 
-def _first_sheet(raw: bytes, reading: Reading) -> list[Row]:
+def _first_sheet(raw: bytes, reading: Reading, wanted: str | None) -> list[Row]:
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
+    if wanted is not None:
+        for sheet in book.worksheets:
+            if sheet.title.casefold() == str(wanted).casefold():
+                return _padded(list(_rows(sheet)))
+        raise InputError(f"there is no sheet {quote(wanted)}", suggest(wanted, book.sheetnames))
     sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     best: tuple[int, str, list[Row]] = 0, "", []
     for sheet in sheets:
@@ -123,7 +133,8 @@ def _first_sheet(raw: bytes, reading: Reading) -> list[Row]:
         if merit == 3:
             break
     if len(sheets) > 1:
-        reading.note(f"only the sheet {quote(best[1])} is read")
+        others = listed([quote(sheet.title) for sheet in sheets if sheet.title != best[1]])
+        reading.caveat(f"only the sheet {quote(best[1])} is read; --sheet can pick {others}")
     return best[2]
 
 

@@ -36,8 +36,8 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,99}?encoding=["']([\w.-]+)""")
 #: The Windows code pages, the Western one first.
 CODE_PAGES = (*(f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1257, 932, 949, 950)), "gbk")
 # Five bytes have no letter in Windows-1252; they keep their number, so names stay apart.
-_WESTERN = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
-_ESCAPED_TO_WESTERN = {0xDC00 + byte: _WESTERN[byte] for byte in range(128, 256)}
+WESTERN = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
+_ESCAPED_TO_WESTERN = {0xDC00 + byte: WESTERN[byte] for byte in range(128, 256)}
 
 
 def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
@@ -145,7 +145,7 @@ def _recoded_legacy(data: bytes, note: Callable[[str], None] | None) -> bytes:
         note(f"the file is not UTF-8, so {what} read as Windows-1252; --encoding names another")
     if sound >= stray:
         return text.translate(_ESCAPED_TO_WESTERN).encode()
-    return data.decode("latin-1").translate(_WESTERN).encode()
+    return data.decode("latin-1").translate(WESTERN).encode()
 
 
 def _recoded(data: bytes, encoding: str) -> bytes:

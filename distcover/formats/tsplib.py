@@ -135,7 +135,7 @@ def _floored(metric: Metric, reading: Reading) -> Fields:
     _note_rounding(metric, lambda tails, heads: np.floor(metric.between(tails, heads)), reading)
     tails, heads = np.triu_indices(n, 1)
     weights = single_weight(np.floor(metric.between(tails, heads)), reading)
-    return {"tails": tails, "heads": heads} | weights
+    return {"tails": tails, "heads": heads, "coordinates": metric.plane} | weights
 
 
 def _note_rounding(

@@ -93,14 +93,13 @@ def _evidence(graph: Graph) -> str:
         tail, head = (quote(graph.names[ends[arc]]) for ends in (arcs.tails, arcs.heads))
         example = f"{tail} to {head} is {there[arc]:.10g}, and back {back[arc]:.10g}"
         rules = ", and one-way rules are ignored" * bool(graph.directed and lone.any())
-        return f"weights differ by direction ({example}), but the lighter counts both ways{rules}"
+        differ = f"weights differ by direction ({example}), but the lighter counts both ways{rules}"
+        return f"arcs are read as edges: {differ}" if graph.directed else differ
     count = counted(int(lone.sum()), "arc" if graph.directed else "row")
     if graph.directed and lone.any():
         return f"arcs are read as edges, so {count} with no opposite can be taken both ways"
     if 0 < lone.sum() <= (~lone & (arcs.tails != arcs.heads)).sum():
-        return (
-            f"most edges are listed in both directions, yet {count} listed in one can go both ways"
-        )
+        return f"many rows have an opposite, yet {count} without one can be taken both ways"
     return ""
 
 

@@ -59,6 +59,17 @@ SAMPLES = {
     "solomon.txt": "T3\n\nVEHICLE\nNUMBER CAPACITY\n 2 50\n\nCUSTOMER\n"
     "CUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME  DUE DATE  SERVICE   TIME\n\n"
     " 0 0 0 0 0 500 0\n 1 3 4 5 0 500 10\n 2 3 0 5 0 500 20\n",
+    "osrm.json": '{"code": "Ok", "durations": [[0, 60, null], [70, 0, 40], [100, 50, 0]],\n'
+    '"distances": [[0, 6, null], [7, 0, 4], [9, 5, 0]]}',
+    "google.json": '{"origin_addresses": ["A", "B"], "destination_addresses": ["A", "B"],\n'
+    '"rows": [{"elements": [{"status": "OK", "duration": {"value": 0}}, {"status": "OK",\n'
+    '"duration": {"text": "1 min", "value": 61}}]}, {"elements": [{"status": "ZERO_RESULTS"},\n'
+    '{"status": "OK", "duration": {"value": 0}}]}], "status": "OK"}',
+    "routes.json": '[{"originIndex": 1, "status": {}, "distanceMeters": 9, "duration": "3.5s"},\n'
+    '{"duration": "0s"}, {"originIndex": 1, "destinationIndex": 1, "duration": "0s"},\n'
+    '{"destinationIndex": 1, "distanceMeters": 8, "duration": "4s", "condition": "ROUTE_EXISTS"}]',
+    "lines.csv": 'name,oneway,geometry\nA,yes,"LINESTRING (0 0, 3 4, 3 5)"\n'
+    'B,no,"MULTILINESTRING ((3 5, 3 7), (3 7, 4 7))"\n',
     "cover.scp": "2 3\n5 6\n7\n2 1\n3 1 2\n",
 }
 

@@ -33,7 +33,7 @@ def test_degrees_give_metres_and_say_so(read, header):
 def test_a_name_wins_over_an_address_with_a_note(read):
     graph = read("Address,Client name,lat,lon\nHigh St,Ann,1,2\nLow St,Bo,1,3\n")
     assert list(graph.names) == ["Ann", "Bo"]
-    assert "to use 'Address', remove or rename 'Client name'" in graph.notes[-1]
+    assert "named by 'Client name'; --columns id='Address'" in graph.notes[-1]
 
 
 def test_visit_times_are_not_taken_for_the_ends_of_edges(read):

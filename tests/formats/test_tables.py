@@ -103,7 +103,7 @@ def test_rows_that_could_be_mistaken(tmp_path, content, expected):
         ("a,b,nan\nb,c,1\n", ["line 1", "not a finite number"]),
         ("a,b,inf\n", ["line 1", "not a finite number"]),
         ("a,b,1e999\n", ["line 1", "too large"]),
-        ("a -> b\nb -> c\n", ["line 1", "not a finite number"]),
+        ("a -> b\nb -> c\n", ["line 1", "'column1' and 'column3'", "--columns"]),
         ("a,b,5 km\n", ["line 1", "'5 km'"]),
         ("u,v,w\na,,1\n", ["line 2", "missing"]),
         ('u,v,w\na,"b,1\nb,c,2\n', ["line 2", "quote"]),
