@@ -23,7 +23,7 @@ _TEXT = 8.5
 #: Below this share, an axis is linear.
 _LEAST_SHARE = 0.0001
 #: The ticks in each decade of an axis that spans less than this ratio.
-_TICKS = {10: tuple(range(1, 10)), 25: (1, 2, 3, 5), 1000: (1, 3)}
+_TICKS = {10: (1, 1.5, 2, 3, 5, 7), 25: (1, 2, 3, 5), 1000: (1, 3)}
 
 
 def quality_profile(comparison: Comparison) -> Figure:

@@ -39,6 +39,7 @@ def cover_pictures(
         else:
             name = f"{stem}-cover-{number + 1}"
             caption = f"{text} (from a late run)" if study.late[run] else text
+            result = replace(result, algorithm=study.names[study.method[run]])
             yield Chart(name, instance, draw_result(result, width=5.0), caption, "cover")
     for instance, cause in missing.items():
         yield Text("note", f"No picture of {instance}: {cause}.")

@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from distcover.basics.arrays import Flags, Floats, Ints, ints
-from distcover.errors import counted
 from distcover.report.cases import in_case_order, parameter_texts
 from distcover.report.scores import INCOMPLETE, LATE, Scores
 from distcover.report.study import ratios
@@ -19,12 +18,17 @@ from distcover.results.references import reference_slack
 
 #: The significant digits of a fractional value, at least; and at most, where room is short.
 _DIGITS, _SHORT_DIGITS, _MOST_DECIMALS = 5, (6, 5), 9
+#: A table with more rows is for looking things up, where digits matter more than pages.
+_MOST_SHORTENED = 200
 _HEADINGS = {"Deviation": "SD", "Seconds": "Time"}
 
 
 def instance_table(name: str, scores: Scores, methods: list[int]) -> Table:
+    table = _table(name, _Sheet(scores, methods, None))
+    if len(table) > _MOST_SHORTENED:
+        return table
     shorter = [_table(name, _Sheet(scores, methods, digits)) for digits in _SHORT_DIGITS]
-    return replace(_table(name, _Sheet(scores, methods, None)), shorter=shorter)
+    return replace(table, shorter=shorter)
 
 
 def _table(name: str, sheet: "_Sheet") -> Table:
@@ -185,9 +189,9 @@ class _Sheet:
         else:
             yield "One run each. Excess: over the best known value."
         yield "Bold: the least, before rounding."
-        common, cases = int(scores.common.sum()), len(self.cases)
-        which = counted(common, "case") + " that all completed" * (common < cases)
-        means = f", and the mean excess and time over the {which}" if common else ""
+        means = f", and the mean excess and time on {scores.common_words}" * bool(
+            scores.common.any()
+        )
         yield f"Summary: how often bold{means}."
         if scores.late.any():
             yield f"{LATE} With a run that overran its time limit, and so not bold."
@@ -196,7 +200,7 @@ class _Sheet:
 
 
 def _fixed(value: float, decimals: int | np.integer) -> str:
-    return "" if math.isnan(value) else f"{value:.{decimals}f}"
+    return "" if math.isnan(value) else f"{float(value):.{int(decimals)}f}"
 
 
 def _time(seconds: float) -> str:

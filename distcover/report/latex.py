@@ -29,8 +29,8 @@ _ESCAPES = str.maketrans(
     }
 )
 
-#: In points: the text of an `article` page, less room for a caption.
-_PAGE_WIDTH, _PAGE_HEIGHT = 345.0, 520.0
+#: In points: the text of an `article` page, less a little to spare and room for a caption.
+_PAGE_WIDTH, _PAGE_HEIGHT = 343.0, 520.0
 _FONT_SIZE, _LINE, _BETWEEN_CASES = 7, 7.4, 1.8
 #: The least space between two columns, and its multiple between two algorithms.
 _GAP, _OUTER = 3.0, 1.6

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from distcover.basics.arrays import Flags, Floats, Ints, floats
+from distcover.errors import counted
 from distcover.report.study import Study, ratios
 
 #: After a figure that rests on a late run, and one that leaves out a run without a cover.
@@ -61,9 +62,19 @@ class Scores:
 
     @cached_property
     def common(self) -> Flags:
-        """The cases that means are over: each rival that completed any case completed these."""
-        taking_part = self.complete.any(axis=1)
-        return np.asarray(self.complete[taking_part].all(axis=0) & taking_part.any())
+        """The cases that means are over: those that all rivals completed.
+
+        One that completed under half as many as another has no say, or it would leave too few.
+        """
+        counts = self.complete.sum(axis=1)
+        return np.asarray(self.complete[2 * counts >= counts.max()].all(axis=0))
+
+    @property
+    def common_words(self) -> str:
+        common, cases = int(self.common.sum()), int(self.entered.any(axis=0).sum())
+        if common == cases:
+            return counted(cases, "case")
+        return f"the {common:,} of {counted(cases, 'case')} that those with a mean all completed"
 
     def over_common(self, values: Floats) -> Floats:
         """Each method's mean, in which every case weighs the same however many seeds it has."""

@@ -13,6 +13,8 @@ from distcover.report.summaries import excess_column, excess_note, late_note
 from distcover.report.table import Column, Table
 
 LEVEL = 0.05
+#: With fewer, even a clean sweep has a p-value above the level.
+_LEAST_CASES = 6
 _MOST_NAMES = 6
 
 
@@ -54,9 +56,10 @@ class Standings:
             wins, ties, losses = duel(scores, second, first[0]).record
             excess = scores.mean_excess[second]
             value = "" if np.isnan(excess) else f" with {fine_percentage(excess)}"
+            more = ", on all that both ran" * bool(wins + ties + losses > scores.shared.sum())
             yield (
                 f"{self.names[second]} follows{value}: it wins {wins}, ties {ties} and loses "
-                f"{losses} against {self.names[first[0]]}."
+                f"{losses} against {self.names[first[0]]}{more}."
             )
 
     def _excess(self, method: int) -> str:
@@ -70,13 +73,19 @@ class Standings:
 
     def _tests(self) -> Iterator[str]:
         tested = [method for method, p in self.adjusted.items() if not math.isnan(p)]
+        if tested and all(len(self.duels[method].leads) < _LEAST_CASES for method in tested):
+            yield f"It takes {_LEAST_CASES} cases to show that a difference is significant."
+            return
         clear = [method for method in tested if self.adjusted[method] < LEVEL]
         ahead = [method for method in clear if self.duels[method].is_ahead]
         baseline = self.names[self.baseline]
         for methods, words in (
             (ahead, "Significantly better than"),
             ([method for method in clear if method not in ahead], "Significantly worse than"),
-            ([method for method in tested if method not in clear], "No significant difference to"),
+            (
+                [method for method in tested if method not in clear],
+                "No significant difference from",
+            ),
         ):
             if methods:
                 yield f"{words} {baseline}: {self._listed(methods)}."

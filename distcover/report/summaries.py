@@ -9,7 +9,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from distcover.basics.arrays import Floats, Ints
-from distcover.errors import counted
 from distcover.report.cases import in_case_order, parameter_texts
 from distcover.report.scores import LATE, Scores
 from distcover.report.study import Comparison, Study, gaps, ratios
@@ -56,9 +55,7 @@ def excess_column(scores: Scores, methods: Sequence[int]) -> Column:
 
 
 def excess_note(scores: Scores) -> str:
-    common = int(scores.common.sum())
-    which = " that all completed" * bool(common < scores.entered.any(axis=0).sum())
-    return f"The mean excess over the best known value is of the {counted(common, 'case')}{which}."
+    return f"The mean excess over the best known value is taken on {scores.common_words}."
 
 
 def late_note(scores: Scores) -> str:

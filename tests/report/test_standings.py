@@ -44,7 +44,7 @@ def test_wins_and_p_values_against_a_baseline():
     }
     assert found.verdict().startswith("better comes first on 8 cases, with a mean excess of 0.00%")
     assert "Significantly better than base: better." in found.verdict()
-    assert "No significant difference to base: twin and mixed." in found.verdict()
+    assert "No significant difference from base: twin and mixed." in found.verdict()
 
 
 def test_a_leader_chosen_by_the_data_pays_for_every_pair():
@@ -90,10 +90,17 @@ def test_the_mean_excess_is_over_the_same_cases_for_all():
     assert list(table) == ["sharp", "steady", "fragile", "broken"]
 
 
+def test_an_algorithm_that_mostly_fails_does_not_shrink_the_others_means():
+    runs = series("a", [10, 10, 10]) + series("b", [10, 13, 13]) + series("c", [10, None, None])
+    excess = [row["Mean excess"] for row in rows(standings(runs).table("")).values()]
+    assert excess == pytest.approx([0, 0.2, float("nan")], nan_ok=True)
+
+
 @pytest.mark.parametrize(
     ("runs", "words"),
     [
         (series("a", [1]) + series("b", [1]), "a and b share first place on 1 case"),
+        (series("a", [1] * 5) + series("b", [2] * 5), "It takes 6 cases"),
         (series("a", [1, 2]), "a had no rival on its 2 cases"),
         (series("a", [None]) + series("b", [3], status="timeout"), "Nobody won"),
         (series("a", [0]) + series("b", [3]), "b follows with ∞: it wins 0, ties 0 and loses 1"),
