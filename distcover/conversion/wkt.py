@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from distcover.basics.arrays import Floats, Ints, first_places, floats, ints
 from distcover.basics.metrics import Metric
+from distcover.basics.shapes import Shapes
 from distcover.basics.size_limits import check_size
 from distcover.conversion.columns import Column, flags
 from distcover.conversion.numbering import as_text, joined
@@ -128,6 +129,9 @@ class Geometries:
             "heads": codes[1::2],
             "coordinates": points,
             "geographic": self.geographic,
+            "shapes": Shapes(
+                inner, np.append(self.starts - 2 * np.arange(len(self.starts)), len(inner))
+            ),
         }
 
 

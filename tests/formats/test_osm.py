@@ -187,3 +187,9 @@ def test_osmnx_geometry_survives_every_transform(tmp_path):
     assert graph.lines(graph.all_edges()).joined().tolist() == [*line, [2, 2]]
     fields = graph.__getstate__() | {"directed": None, "two_way": np.array([True, False])}
     assert dc.Graph(**fields).as_arcs().lines(np.array([2]))[0].tolist() == line[::-1]
+
+
+def test_lines_in_a_table_keep_their_shapes(tmp_path):
+    text = "WKT\tlength\nLINESTRING (0 0, 1 1, 2 0)\t3\nLINESTRING (2 0, 5 0)\t3\n"
+    graph = dc.read(save(tmp_path, "lines.tsv", text))
+    assert graph.lines(graph.all_edges()).joined().tolist() == [[0, 0], [1, 1], [2, 0], [5, 0]]
