@@ -47,7 +47,10 @@ class Standings:
             yield f"Nobody won: no run on {cases} gave a cover in time."
             return
         if len(rivals) == 1:
-            yield f"{self._listed(first)} had no rival on its {cases}{self._excess(first[0])}."
+            # Without a reference, it would be measured against itself.
+            measured = np.isfinite(scores.study.numbers("reference")).all()
+            excess = self._excess(first[0]) if measured else ""
+            yield f"{self._listed(first)} had no rival on its {cases}{excess}."
         elif len(first) > 1:
             yield f"{self._listed(first)} share first place on {cases}{self._excess(first[0])}."
         else:

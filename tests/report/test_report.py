@@ -207,3 +207,14 @@ def test_failures_from_a_mended_typo_count_against_no_algorithm(tmp_path):
         results = dc.sweep(job, out=tmp_path / "results", workers=0)
     assert results.runs()["status"].to_pylist().count("error") == 1
     assert "1 run on 1 case of 1 problem: 0 failed" in Page(write_report(results)).text
+
+
+def test_a_corrected_reference_also_holds_for_runs_that_the_job_dropped(tmp_path):
+    for algorithm, reference in (("even", 1e-3), ("khani", 1e6)):
+        instance = {"path": ROOT / "instances" / "example.csv", "reference": reference}
+        runs = [{"problem": "minmax-tree", "k": 2, "algorithms": [algorithm]}]
+        results = dc.sweep({"instances": [instance], "runs": runs}, out=tmp_path / "r", workers=0)
+    page = Page(write_report(results, tables=tmp_path))
+    with (tmp_path / "minmax-tree-instances.csv").open() as file:
+        assert next(csv.DictReader(file))["reference"] == "1000000.0"
+    assert "a reference below" not in page.text

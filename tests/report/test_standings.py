@@ -101,7 +101,7 @@ def test_an_algorithm_that_mostly_fails_does_not_shrink_the_others_means():
     [
         (series("a", [1]) + series("b", [1]), "a and b share first place on 1 case"),
         (series("a", [1] * 5) + series("b", [2] * 5), "It takes 6 cases"),
-        (series("a", [1, 2]), "a had no rival on its 2 cases"),
+        (series("a", [1, 2]), "a had no rival on its 2 cases."),
         (series("a", [None]) + series("b", [3], status="timeout"), "Nobody won"),
         (series("a", [0]) + series("b", [3]), "b follows with ∞: it wins 0, ties 0 and loses 1"),
         (series("a", [1], time_limit=9) + series("b", [2], time_limit=5), "time limits differ"),
