@@ -147,6 +147,8 @@ def _without_count_line(table: Table, reading: Reading) -> Table:
     if table.header or reading.header is False or len(table) < 2 or len(table.columns) < 2:
         return table
     nodes, edges, *rest = (column.text(0) for column in table.columns)
+    if nodes == edges and len(table) > _FEW_EDGES and rest == [str(len(table) - 1)]:
+        edges, rest = rest[0], [""]  # A sparse matrix states its rows, columns and entries.
     if edges != str(len(table) - 1) or not nodes.isdecimal():
         return table
     names = {name for column in table.columns[:2] for name in column.texts(1)}
@@ -156,7 +158,7 @@ def _without_count_line(table: Table, reading: Reading) -> Table:
     place = table.columns[0].place(0)
     if rest and not any(rest):
         reading.differs_from(1)
-        reading.note(f"{place} counts the nodes and edges, and is skipped")
+        reading.note(f"{place} counts the nodes and edges, and is skipped; --header no keeps it")
         table = Table([column.part(1, None, column.name) for column in table.columns], None)
         if (lone := int(nodes) - len(names)) > 0:
             reading.caveat(f"{lone:,} of those nodes have no edge, and are left out")

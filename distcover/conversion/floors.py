@@ -11,6 +11,7 @@ from distcover.basics.arrays import Flags, Floats, Ints, floats, ints
 from distcover.basics.size_limits import check_size
 from distcover.conversion.columns import Column, Table
 from distcover.conversion.numbering import as_text
+from distcover.conversion.numerals import is_number
 from distcover.conversion.reading import Fields, Place, Reading
 from distcover.conversion.weights import weight_fields
 from distcover.errors import InputError, quote
@@ -108,7 +109,12 @@ def table_cells(table: Table, reading: Reading) -> tuple[Floats, Place]:
     if not columns or not len(columns[0]):
         raise InputError("there are no rows of cells", "Add at least one.", place=table.header)
     check_size(nodes=len(columns) * len(columns[0]))
-    first = columns[0]
+    first, names = columns[0], [column.name for column in columns]
+    if not table.header and (gaps := [i for i, n in enumerate(names, 1) if n != f"column{i}"]):
+        raise InputError(f"column {gaps[0]} is empty", "Fill it in, or remove it.")
+    if table.header and len(set(names)) < len(names) and any(map(is_number, names)):
+        cause = "the first row is neither a header nor a row of cells"
+        raise InputError(cause, "Give every cell a number.", place=table.header)
     if len(columns) > 1 or len(first.text(0)) == 1:
         return np.column_stack([column.numbers(reading) for column in columns]), first.place
     # A row is written without separators, as in 0110.

@@ -34,6 +34,9 @@ def point_list_fields(table: Table, reading: Reading) -> Fields:
         reading.note(f"distances are measured in three dimensions, with {quote(heights[0].name)}")
         axes.append(heights[0])
         others = [column for column in others if column is not heights[0]]
+    for column in (*others, *filter(None, [named.get("id")])):
+        if headers.plain(column.text(len(table) - 1)) in ("total", "sum", "average", "mean"):
+            raise column.error(len(table) - 1, "looks like a summary", "Remove or rename the row.")
     points = np.column_stack([axis.numbers(reading) for axis in axes])
     x, y = (quote(axis.name) for axis in axes[:2])
     if geographic:
@@ -50,9 +53,6 @@ def point_list_fields(table: Table, reading: Reading) -> Fields:
         reading.caveat(
             f"{x} and {y} look like degrees, but are read as a plane; {fix} gives metres"
         )
-    for column in (*others, *filter(None, [named.get("id")])):
-        if headers.plain(column.text(len(table) - 1)) in ("total", "sum", "average", "mean"):
-            raise column.error(len(table) - 1, "looks like a summary", "Remove or rename the row.")
     ids = named.get("id") or _id_column(table, others, reading)
     names = Numbered(len(table)) if ids is None else distinct_names(ids)
     metric = Metric(points, "haversine" if geographic else "euclidean")

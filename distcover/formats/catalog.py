@@ -113,7 +113,7 @@ FORMATS: dict[str, Format] = {
         "Solomon's customers, with service times",
         (),
         read_solomon,
-        rb"^[ \t]*cust(?:omer)?[ _]+no\.?[ \t]+xcoord\.?[ \t]+ycoord\.?[ \t]+demand[ \t]+ready",
+        rb"^[^\w\n]*cust(?:omer)?[^\w\n]+no[^\w\n]+xcoord[^\w\n]+ycoord[^\w\n]+demand[^\w\n]+ready",
     ),
     "gml": Format("GML", (".gml",), read_gml, rb"^[ \t]*graph\s*\["),
     "movingai": Format(

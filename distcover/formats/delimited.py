@@ -147,7 +147,7 @@ def _note_skipped_rows(data: bytes, delimiter: str, head: TableHead, reading: Re
             line = data.count(b"\n", 0, match.start()) + 1
             if not head.header or line > head.header.line:
                 mark = chr(match[0][0])
-                reading.note(f"line {line} is a comment; quote a name that starts with {mark}")
+                reading.caveat(f"line {line} is a comment; quote a name that starts with {mark}")
                 return
 
 

@@ -27,16 +27,23 @@ _PHRASE = re.compile(
 
 
 def is_units_row(header: list[str], cells: list[str], body: list[list[str]]) -> bool:
-    """Whether a row holds nothing but units, one of them above a column of measures."""
-    if not body or not all(_UNIT.fullmatch(cell) or _NO_UNIT.fullmatch(cell) for cell in cells):
+    """Whether a row has units above the columns of measures, and no name above the others."""
+    if not body or any(map(is_number, cells)):
         return False
-    ends: Sequence[int] = (0, 1)
+    names: Sequence[int] = (0, 1)
     with suppress(InputError):
-        ends = headers.end_columns(header) or (() if headers.axis_columns(header) else ends)
-    return any(
-        _UNIT.fullmatch(cell) and any(is_number(row[i]) for row in body if i < len(row))
-        for i, cell in enumerate(cells)
-        if i not in ends
+        names = headers.end_columns(header) or (() if headers.axis_columns(header) else names)
+    units: list[str] = []
+    rest: list[str] = []
+    for i, cell in enumerate(cells):
+        is_measure = i not in names and any(is_number(row[i]) for row in body[:20] if i < len(row))
+        (units if is_measure else rest).append(cell)
+    if not all(_UNIT.fullmatch(cell) or _NO_UNIT.fullmatch(cell) for cell in rest):
+        return False
+    # Any word will do in a row that names nothing, unless that is a bare matrix's first.
+    is_nameless = not cells[0].strip("-") and len(body) + 1 != len(header)
+    return any(map(_UNIT.fullmatch, units)) or (
+        (is_nameless or not cells[0]) and any(units) and not "".join(rest).strip("-")
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from distcover.basics.size_limits import check_size
 from distcover.conversion.cells import SPACE, split_line
-from distcover.errors import InputError, placed, quote
+from distcover.errors import InputError, log, placed, quote
 from distcover.formats.delimited import COMMENT_MARKS
 from distcover.formats.exports import EXPORT_EXTENSIONS
 from distcover.formats.source import Source, extension
@@ -17,6 +17,7 @@ from distcover.graph import Graph
 from distcover.problems import Problem
 
 _JSON_FIX = "Give a file as `distcover solve --json` writes it."
+_NO_NAMES = (*COMMENT_MARKS, "sep=")
 _ROUTE = re.compile(r"(?i)route *#? *\d+ *:(.*)")
 _LABEL = re.compile(r"(?i)^(?:route|tour|path|part|vehicle) *#? *\d* *:")
 _ARROW = re.compile(r"\s*(?:->|\u2192)\s*|\s+[>-]\s+")
@@ -75,7 +76,7 @@ def _lines(text: str, graph: Graph) -> list[Line]:
         (place, line)
         for place, line in lines
         if line.strip(",; \t")
-        and (not line.startswith(COMMENT_MARKS) or all(map(graph.has_node, _names(line, graph))))
+        and (not line.startswith(_NO_NAMES) or all(map(graph.has_node, _names(line, graph))))
     ]
 
 
@@ -131,19 +132,22 @@ def _tsplib_tours(lines: Sequence[Line]) -> list[list[str]]:
 
 
 def _cvrplib_routes(lines: Sequence[Line], problem: Problem) -> list[list[str]]:
-    """Routes leave out the depot, which is the instance's first node, and count from it as 0."""
+    """Routes leave out the depot, and count the instance's nodes from 0."""
     graph, walks = problem.graph, []
+    depot = int(graph.listed[0]) if graph.listed is not None and len(graph.listed) else 0
     for place, line in lines:
         route = _ROUTE.fullmatch(line)
         if not route and not line[0].isalpha():
             fix = "Write each route on one line, as 'Route #1: 3 1 2'."
             raise InputError(f"{quote(line)} is not understood", fix, place=place)
+        if not route:
+            log.info("%s of the solution is not checked: %s", place, quote(line))
         customers = [_whole(word, place) for word in route[1].split()] if route else []
         if max(customers, default=0) >= graph.n:
             fix = f"CVRPLIB numbers them from 1 to {graph.n - 1}, and leaves out the depot."
             raise InputError(f"there is no customer {max(customers)}", fix, place=place)
         if customers:
-            walk = [0] * (customers[0] != 0) + customers
+            walk = [depot] * (customers[0] != depot) + customers
             walks.append([str(graph.names[node]) for node in walk])
     return walks
 

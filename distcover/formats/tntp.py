@@ -71,9 +71,8 @@ def _stated(data: bytes, key: str) -> tuple[int, str]:
 
 def _zones(data: bytes, ids: Ints) -> Ints | None:
     """Traffic starts and ends at the nodes below the first through node, but never passes them."""
-    if b"<FIRST THRU NODE>" not in data[: data.rfind(b">") + 1].upper():
-        return None
-    zones = np.flatnonzero(ids < min(_stated(data, "FIRST THRU NODE")[0], _LARGEST_ID))
+    found = re.search(rb"(?i)<FIRST THRU NODE>[ \t]*(\d{1,18})", data[: data.rfind(b">") + 99])
+    zones = np.flatnonzero(ids < (int(found[1]) if found else 0))
     return zones if len(zones) else None
 
 

@@ -15,7 +15,7 @@ from distcover.conversion.columns import Column
 from distcover.conversion.reading import Fields, Reading
 from distcover.conversion.weights import weight_fields
 from distcover.errors import InputError, counted, placed, quote
-from distcover.formats.json_text import Numeral, parse_json
+from distcover.formats.json_text import parse_json
 from distcover.formats.source import Source
 
 MAX_PLACES = 5_000
@@ -116,7 +116,7 @@ def _table(key: str, cells: list[str | None], n: int) -> Floats:
 
 def _text(value: Any) -> str | None:
     """A cell as text; what is no number is then refused with its place."""
-    return None if value is None else value if isinstance(value, Numeral) else ascii(value)
+    return None if value is None else ascii(value).strip("'")
 
 
 def _square(rows: Any, what: str) -> int:
@@ -229,4 +229,4 @@ def _measure(element: dict[str, Any], field: str) -> str | None:
     if field not in element:
         is_found = element.get("condition") == "ROUTE_EXISTS" or "duration" in element
         return "0" if is_found and field == "distanceMeters" else None
-    return ascii(element[field]).strip("'").removesuffix("s")
+    return str(_text(element[field])).removesuffix("s")

@@ -29,6 +29,8 @@ class TsplibFile:
     values: dict[str, str] = field(default_factory=dict)
     sections: dict[str, Records] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
+    #: The lines after EOF.
+    rest: Records | None = None
 
     def choice(self, key: str, choices: list[str]) -> str:
         value = self.values.get(key, "").upper().partition(" ")[0]
@@ -62,12 +64,16 @@ def split_file(records: Records) -> TsplibFile:
         is_section = key.upper().endswith("_SECTION") or (key.upper() == "FIXED_EDGES")
         key, body = key.upper(), records[start + 1 : end]
         if key == "EOF":
+            file.rest = records[start + 1 :]
             break
         is_changed = key.startswith("EDGE_") and file.values.get(key, value) != value
         if key in file.places and (key == "DIMENSION" or is_section or is_changed):
             fix = "Keep one instance per file."
             raise InputError(f"there is a second {key}", fix, place=records.place(start))
         file.places[key] = records.place(start)
+        if is_section and re.match(r"-?\d+ |\d+$", value) and key != "EDGE_WEIGHT_SECTION":
+            fix = "Start its numbers on the next line."
+            raise InputError(f"{key} has numbers on its own line", fix, place=records.place(start))
         if is_section:
             file.sections[key] = body
         elif file.sections and len(body):
@@ -101,6 +107,8 @@ def routing_fields(file: TsplibFile, names: Numbered, reading: Reading) -> Field
             reading.caveat("SCALE is unused, so the distances are not multiplied by it")
         elif key not in _GRAPH_KEYS and key not in ("DEPOT_SECTION", "SCALE"):
             unused.append(key)
+    if file.rest and not file.rest.starts("eof").all():
+        unused.append(f"the text after EOF ({file.rest.place(0)})")
     reading.unused(unused)
     if "DEMAND_SECTION" in file.sections:
         demands = _node_values(file, "DEMAND_SECTION", "demand", names, reading)
@@ -155,6 +163,8 @@ def _depots(file: TsplibFile, names: Numbered) -> Ints:
 def _depots_first(file: TsplibFile, names: Numbered, reading: Reading) -> Ints:
     """A routing instance lists all its nodes: the depots, then the customers."""
     depots = _depots(file, names)
+    if len(depots) == 2 and file.sections["DEPOT_SECTION"].widths[0] == 2:
+        reading.caveat("DEPOT_SECTION is read as two nodes, and not as one depot's x and y")
     if len(depots):
         roots = ",".join(names[depot] for depot in depots[:_SHOWN_DEPOTS].tolist())
         more = ",..." * (len(depots) > _SHOWN_DEPOTS)

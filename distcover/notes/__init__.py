@@ -45,6 +45,8 @@ def about_answer(problem: Question, walks: Iterable[Walk], is_empty: bool = Fals
     notes = against_arcs(problem, walks)
     if is_empty and problem.graph.guesses and not _is_in_pieces(problem.graph):
         notes += map(Caveat, problem.graph.guesses)
+    if is_empty and problem.directed and problem.graph.directed is None:
+        notes.append(Caveat("each row is read as one arc; --undirected lets it run both ways"))
     return notes
 
 

@@ -70,12 +70,13 @@ def test_two_readings_are_refused_with_the_flag_that_settles_them(read, content,
             {"format": "matrix"},
             [("A", "B", 3), ("A", "C", 6), ("B", "C", 7)],
         ),
+        ("a,b,c\n-,-,-\n5,-,-\n3,4,-\n", {"format": "matrix", "header": True}, TRIANGLE),
         ("4,9\n0,5\n6,0\n", {"format": "matrix"}, [("4", "9", 5), ("9", "4", 6)]),
         (",a,b,c\na,0,5,0\nb,5,0,7\nc,0,7,0\n", {"format": "adjacency"}, PATH),
         (workbook([["from", "to"], ["x", "y"]], PATH), {"sheet": "sheet1"}, PATH),
         ('from,to,wkt\na,b,"LINESTRING (0 0, 3 4)"\n', {"weight": "geometry"}, PATH[:1]),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_an_option_settles_the_reading(read, content, options, expected):
     assert edges(read(content, **options)) == expected
@@ -93,6 +94,13 @@ def test_an_option_settles_the_reading(read, content, options, expected):
         ("0,1,2\na,b,5\nb,c,7\n", PATH),
         ("3 2\na b 5\nb c 7\n", PATH),
         ("from,to,length\n,,km\na,b,5\nb,c,7\n", PATH),
+        ("from,to,length\n,,-\na,b,5\nb,c,7\n", PATH),
+        (",a,b,c\n,-,-,-\na,0,5,3\nb,5,0,4\nc,3,4,0\n", TRIANGLE),
+        ("from,to,length\n,,Kilometer\na,b,5\nb,c,7\n", PATH),
+        (
+            "3 3 4\n1 2 5\n2 1 5\n2 3 7\n3 2 7\n",
+            [("1", "2", 5), ("2", "1", 5), ("2", "3", 7), ("3", "2", 7)],
+        ),
         ("id,x,y\n-,[m],[m]\na,0,0\nb,3,4\nc,3,0\n", TRIANGLE),
         (workbook([["from", "to", "time"], [None, None, "min"], *PATH]), PATH),
         ("from,to,one_way\na,b,0\n", [("a", "b", 1)]),
@@ -104,7 +112,7 @@ def test_an_option_settles_the_reading(read, content, options, expected):
         ("osmid;length;geometry\n7;9;LINESTRING (0 0, 3 4)\n", [("0_0", "3_4", 9)]),
         ("name,wkt\na,POINT (0 0)\nb,POINT (3 4)\nc,POINT(3 0)\n", TRIANGLE),
     ],
-    ids=range(16),
+    ids=range(20),
 )
 def test_a_corrected_reading_says_so(read, content, expected):
     graph = read(content)
@@ -150,6 +158,8 @@ def test_a_sound_reading_is_no_correction(read, content, expected):
         (RING, {"free": 2}, "no free cell"),
         (RING, {"free": "white"}, "free cannot be"),
         (RING + "1,7,1\n", {"free": 1}, "line 4: cell 2 is 7"),
+        (",0,0\n0,1,1\n0,0,0\n", {"free": 0}, "line 1"),
+        ("0,,0\n0,,1\n", {"free": 0}, "column 2 is empty"),
         (RING + "1,1\n", {"free": 1}, "line 4"),
         ("#  ..#\n#..  #\n", {"format": "movingai"}, "free cell as '.'"),
     ],
@@ -188,6 +198,7 @@ def test_a_floor_of_numbers_is_the_floor_that_a_drawing_gives(read, content):
         (("東京", "大阪"), "cp932"),
         (("北京", "上海"), "gbk"),
         (("서울", "부산"), "cp949"),
+        (("뢍놂런", "Bonn"), "cp949"),
         (("חיפה", "עכו"), "cp1255"),
         (("Łódź", "Wrocław"), "cp1250"),
         (("Köln", "München"), "cp850"),
