@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from distcover.basics.arrays import Flags, Ints, ints
+from distcover.basics.arrays import Flags
 from distcover.conversion.columns import Column
 from distcover.conversion.headers import plain
-from distcover.conversion.numbering import as_text
+from distcover.conversion.numbering import as_text, joined
 from distcover.conversion.reading import Extra, Fields, Reading
 from distcover.errors import counted, quote
 
@@ -92,17 +92,16 @@ def with_direction(fields: Fields, is_arc: Flags) -> Fields:
     }
 
 
-def _ways(column: Column) -> Ints:
-    cells = pc.fill_null(as_text(column.cells), "")
-    spellings = pc.unique(cells)
-    texts = [text.strip().lower() for text in spellings.to_pylist()]
+def _ways(column: Column) -> NDArray[np.int8]:
+    cells = joined([as_text(column.cells)]).dictionary_encode("encode").combine_chunks()
+    texts = [(text or "").strip().lower() for text in cells.dictionary.to_pylist()]
     yes, no = (_BOTH, _FORWARD) if plain(column.name) in _TWO_WAY_NAMES else (_FORWARD, _BOTH)
     meanings = _WORDS | dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
     if "b" in texts:
         # Beside B for both, shapefiles mean from and to. Alone, they may be false and true.
         meanings |= {"f": _FORWARD, "t": _BACKWARD}
-    ways = ints([_way(text, meanings) for text in texts])
-    return ints(ways[pc.index_in(cells, spellings).to_numpy()])
+    ways = np.array([_way(text, meanings) for text in texts], np.int8)
+    return ways.take(cells.indices.to_numpy())
 
 
 def _way(text: str, meanings: dict[str, int]) -> int:

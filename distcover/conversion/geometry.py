@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from distcover.basics.arrays import Floats, floats
+from distcover.basics.arrays import Floats, floats, ints
 from distcover.basics.shapes import Shapes
+from distcover.conversion.columns import Column
 from distcover.conversion.reading import Reading
-from distcover.errors import counted
+from distcover.conversion.wkt import Geometries
+from distcover.errors import InputError, counted
 
 _LINE = re.compile(r"\s*LINESTRING\s*Z?\s*\(([^()]*)\)\s*", re.IGNORECASE)
 _NO_BENDS = np.zeros((0, 2))
@@ -19,16 +22,41 @@ def edge_shapes(
     geometries: Sequence[Any], starts: Floats, ends: Floats, reading: Reading
 ) -> Shapes | None:
     """The bends of each edge from its start to its end, or None if all are straight."""
-    bends, unusable = [_NO_BENDS] * len(geometries), 0
-    for edge, geometry in enumerate(geometries):
-        if geometry is not None and not (isinstance(geometry, str) and not geometry):
-            line = _from_start_to_end(_points(geometry), starts[edge], ends[edge])
-            bends[edge] = _NO_BENDS if line is None else line[1:-1]
-            unusable += line is None
-    if unusable:
-        edges = counted(unusable, "edge")
-        reading.note(f"the geometry of {edges} is no line between its nodes, and is drawn straight")
-    return Shapes.of(bends) if any(map(len, bends)) else None
+    given = ints(
+        [
+            i
+            for i, g in enumerate(geometries)
+            if g is not None and not (isinstance(g, str) and not g)
+        ]
+    )
+    lines = _lines([geometries[edge] for edge in given.tolist()])
+    whole = np.flatnonzero(np.diff(lines.offsets) > 1)
+    lines, edges = lines.take(whole), given[whole]
+    first, last = lines.points[lines.offsets[:-1]], lines.points[lines.offsets[1:] - 1]
+    # An undirected graph stores a line in either direction.
+    forward = (np.abs(first - starts[edges]) + np.abs(last - ends[edges])).sum(axis=1)
+    backward = (np.abs(last - starts[edges]) + np.abs(first - ends[edges])).sum(axis=1)
+    segments = lines.segments
+    steps = np.abs(lines.points[segments + 1] - lines.points[segments]).sum(axis=1)
+    lengths = np.bincount(lines.owners[segments], steps, len(edges))
+    fits = np.flatnonzero(np.minimum(forward, backward) <= lengths)
+    if unusable := len(given) - len(fits):
+        count = counted(unusable, "edge")
+        reading.note(f"the geometry of {count} is no line between its nodes, and is drawn straight")
+    lines = lines.take(fits, (backward < forward)[fits])
+    sizes = np.zeros(len(geometries), np.int64)
+    sizes[edges[fits]] = np.diff(lines.offsets) - 2
+    bends = np.delete(lines.points, np.append(lines.offsets[:-1], lines.offsets[1:] - 1), axis=0)
+    return Shapes(bends, np.append(0, np.cumsum(sizes))) if len(bends) else None
+
+
+def _lines(geometries: list[Any]) -> Shapes:
+    """Sound text is read all at once. Otherwise each is read alone, and a faulty one is empty."""
+    if geometries and all(isinstance(geometry, str) for geometry in geometries):
+        with suppress(InputError):
+            read = Geometries.of_text(Column.of("geometry", geometries, str), "line")
+            return Shapes(read.vertices, np.append(read.starts, len(read.vertices)))
+    return Shapes.of([_points(geometry) for geometry in geometries])
 
 
 def _points(geometry: Any) -> Floats:
@@ -41,15 +69,5 @@ def _points(geometry: Any) -> Floats:
         points = floats(rows)
     except (AttributeError, KeyError, TypeError, ValueError):
         return _NO_BENDS
-    return points[:, :2] if points.ndim == 2 and points.shape[1] > 1 else _NO_BENDS
-
-
-def _from_start_to_end(line: Floats, start: Floats, end: Floats) -> Floats | None:
-    """An undirected graph stores a line in either direction."""
-    if len(line) < 2 or not np.isfinite(line).all():
-        return None
-    forward = np.abs(line[[0, -1]] - (start, end)).sum()
-    backward = np.abs(line[[-1, 0]] - (start, end)).sum()
-    if not min(forward, backward) <= np.abs(np.diff(line, axis=0)).sum():
-        return None
-    return line if forward <= backward else line[::-1]
+    is_line = points.ndim == 2 and points.shape[1] > 1 and np.isfinite(points).all()
+    return points[:, :2] if is_line else _NO_BENDS

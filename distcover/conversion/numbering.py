@@ -69,9 +69,11 @@ def _as_whole_numbers(cells: Any) -> tuple[Sequence[Hashable], Ints] | None:
     """Skip the hashing of text when every name is a small number in its one plain spelling."""
     if not pa.types.is_string(cells.type) or not pc.all(pc.ascii_is_decimal(cells)).as_py():
         return None
-    padded = pc.and_(pc.starts_with(cells, "0"), pc.greater(pc.binary_length(cells), 1))
-    if pc.any(padded).as_py() or pc.max(pc.binary_length(cells)).as_py() > 18:
-        return None
+    for chunk in filter(len, cells.chunks):
+        offsets, data = _buffers(chunk)
+        lengths = np.diff(offsets)
+        if lengths.max() > 18 or ((data.take(offsets[:-1]) == ord("0")) & (lengths > 1)).any():
+            return None
     values = ints(pc.cast(cells, pa.int64()).to_numpy())
     low, high = int(values.min()), int(values.max())
     if high - low > _SLOTS_PER_CELL * len(values):

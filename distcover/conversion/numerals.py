@@ -26,7 +26,11 @@ _TO_PLAIN = {mark: str.maketrans(mark + "\u2212", ".-", _OTHER[mark] + _SPACERS)
 
 
 def is_number(text: str) -> bool:
-    return bool(_fitting_marks(text))
+    narrow = _narrow(text)
+    fits = len(text) <= _LONGEST and (
+        _PATTERNS["."].fullmatch(narrow) or _PATTERNS[","].fullmatch(narrow)
+    )
+    return bool(fits)
 
 
 def number_or_nan(text: str) -> float:
@@ -47,7 +51,7 @@ def _narrow(text: str) -> str:
 def proved_mark(texts: Sequence[str]) -> str | None:
     """The decimal mark of the first number that can be read in only one way."""
     for text in texts:
-        marks = _fitting_marks(text)
+        marks = [] if text.isdecimal() else _fitting_marks(text)
         if len(marks) == 1:
             return marks[0]
     return None

@@ -20,7 +20,7 @@ from distcover.conversion.wkt import column_shape
 from distcover.errors import InputError, quote
 
 #: The ends of a long table are judged by this many rows, unless those speak against them.
-_JUDGED_ROWS = 20_000
+_JUDGED_ROWS = 5_000
 _MOST_COMPARED_COLUMNS = 12
 _ROW_NUMBERS = ("id", "index", "no", "name", "link", "edge", "arc", "segment", "linkid", "edgeid")
 _NAME_THE_COLUMNS = (

@@ -26,6 +26,8 @@ _NEAR = 1e-6
 
 def shape_of(text: str) -> str | None:
     """`line` or `point`, if the text starts like one in WKT."""
+    if "(" not in text:
+        return None
     return next((k for k, word in _WORDS.items() if re.match(_OPENING.format(word), text)), None)
 
 

@@ -26,6 +26,14 @@ from distcover.formats.travel_matrix import read_travel_graph
 from distcover.formats.tsplib import read_tsplib
 
 _HEAD_BYTES = 1 << 16
+# Several times faster than a search for ^, which tries every byte.
+_ANY_LINE = rb"(?:.*+\n)*?"
+# JSON with no edges, and with one of the keys that the services use.
+_TRAVEL_MATRIX = (
+    rb'(?s)\s*+[{[]\s*+(?=["{])(?!.*?"(?:edges|links)"\s*:).*?"(?:(?:origin|destination)Index"'
+    rb'|(?:durations|distances|elements|\w+_addresses|sources|destinations)"\s*:\s*\['
+    rb'|code"\s*:\s*"[a-z])'
+)
 
 
 @dataclass(frozen=True)
@@ -77,9 +85,7 @@ FORMATS: dict[str, Format] = {
         "a saved reply of OSRM's or Google's matrix service",
         (),
         read_travel_graph,
-        rb'\A\s*(?![\s\S]*?"(?:edges|links)"\s*:)[{[]\s*["{][\s\S]*?'
-        rb'(?:(?:durations|distances|elements|_addresses|sources|destinations)"\s*:\s*\['
-        rb'|"(?:origin|destination)Index"|(?<=")code"\s*:\s*"[A-Z])',
+        _TRAVEL_MATRIX,
     ),
     "node-link": Format("node-link JSON", (".json",), read_node_link, rb'\A\s*\{\s*"'),
     "mtx": Format(
@@ -89,13 +95,14 @@ FORMATS: dict[str, Format] = {
         "SteinLib and PACE 2018, with terminals",
         (".stp",),
         read_stp,
-        rb"\A\s*33D32945|^[ \t]*section[ \t]+graph[ \t]*$",
+        rb"\A\s*33D32945|" + _ANY_LINE + rb"[ \t]*section[ \t]+graph[ \t]*$",
     ),
     "tsplib": Format(
         "TSPLIB, ATSP and CVRPLIB",
         (".tsp", ".atsp", ".vrp", ".hcp"),
         read_tsplib,
-        rb"^[ \t]*(?:dimension[ \t]*:[ \t]*\d+[ \t]*$|edge_weight_type\b|node_coord_section)",
+        _ANY_LINE
+        + rb"[ \t]*(?:dimension[ \t]*:[ \t]*\d+[ \t]*$|edge_weight_type\b|node_coord_section)",
     ),
     "dimacs": Format(
         "DIMACS edges (p edge, p col) or arcs (p sp)",
@@ -107,15 +114,15 @@ FORMATS: dict[str, Format] = {
         "TNTP road networks; a _node file gives coordinates",
         (".tntp",),
         read_tntp,
-        rb"^[ \t]*<NUMBER OF (?:NODES|ZONES)>",
+        _ANY_LINE + rb"[ \t]*<NUMBER OF (?:NODES|ZONES)>",
     ),
     "solomon": Format(
         "Solomon's customers, with service times",
         (),
         read_solomon,
-        rb"^[^\w\n]*cust(?:omer)?[^\w\n]+no[^\w\n]+xcoord[^\w\n]+ycoord[^\w\n]+demand[^\w\n]+ready",
+        _ANY_LINE + rb"[^\w\n]*+cust(?:omer)?\W+no\W+xcoord\W+ycoord\W+demand\W+ready",
     ),
-    "gml": Format("GML", (".gml",), read_gml, rb"^[ \t]*graph\s*\["),
+    "gml": Format("GML", (".gml",), read_gml, _ANY_LINE + rb"[ \t]*graph\s*\["),
     "movingai": Format(
         "grid maps: MovingAI's, or a floor drawn with . and #",
         (".map",),
@@ -162,7 +169,7 @@ def detect_format(source: Source) -> Format:
     if not head.strip() and not source.data.strip():
         raise InputError("the file is empty", "Check that it was saved.")
     for item in FORMATS.values():
-        if item.signature and re.search(item.signature, head, re.IGNORECASE | re.MULTILINE):
+        if item.signature and re.match(item.signature, head, re.IGNORECASE | re.MULTILINE):
             return item
     suffix = extension(source.path)
     if suffix != ".scp" and _looks_like_set_cover(head):

@@ -14,7 +14,7 @@ def read_floor(source: Source) -> Fields:
     reading = source.reading
     if is_binary_table(source):
         table = read_table(source)
-    elif source.free is None and re.search(DRAWING, source.data):
+    elif source.free is None and re.match(DRAWING, source.data):
         return read_movingai(source)
     elif re.match(rb"\s*\[\s*\[", source.data):
         rows = re.sub(rb"\s*\][\s,]*", b"\n", source.data.replace(b"\n", b" "))

@@ -112,5 +112,7 @@ def _parse(text: str) -> _Block:
 
 
 def _unescaped(text: str) -> str:
+    if "&" not in text:
+        return text
     # Only whole entities: HTML would also read the start of "R&notes" as one.
     return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), text)

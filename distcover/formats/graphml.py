@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from distcover.basics.size_limits import MAX_ATTRIBUTES, check_nesting
+from distcover.basics.size_limits import MAX_ATTRIBUTES, MAX_NESTING, check_nesting
 from distcover.conversion.attributes import AttributeGraph, network_fields
 from distcover.conversion.directions import with_direction
 from distcover.conversion.reading import Fields, at_lines
@@ -126,7 +126,8 @@ class _Parser:
             owner = next((item[2] for item in reversed(self.open) if item[0] == "node"), {})
             owner |= {axis: attributes[axis] for axis in "xy" if axis in attributes}
         self.open.append((tag, attributes, data))
-        check_nesting(len(self.open), f"line {self._line}")
+        if len(self.open) > MAX_NESTING:
+            check_nesting(len(self.open), f"line {self._line}")
 
     def _start_edge(self, attributes: dict[str, str], data: dict[str, str]) -> None:
         tail, head = (self._needed("edge", attributes, end) for end in ("source", "target"))
