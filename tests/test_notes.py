@@ -31,7 +31,7 @@ def told(problem, *walks):
     [
         "from,to,length,name\na,b,1,High St\nb,c,2,Low St\n",
         "from,to,length,oneway\na,b,1,no\nb,c,2,no\n",
-        "from,to,length\na,b,1\nb,a,1\n",
+        "from,to,length\na,b,0.3\nb,a,0.30000000000000004\n",
         "1_10 11_0 1\n11_0 -1 1\n-1 1 1\n",
         SAMPLES["edges.txt"],
         SAMPLES["points.csv"],

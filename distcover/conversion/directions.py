@@ -101,7 +101,7 @@ def _ways(column: Column) -> NDArray[np.int8]:
         # Beside B for both, shapefiles mean from and to. Alone, they may be false and true.
         meanings |= {"f": _FORWARD, "t": _BACKWARD}
     ways = np.array([_way(text, meanings) for text in texts], np.int8)
-    return ways.take(cells.indices.to_numpy())
+    return np.asarray(ways.take(cells.indices.to_numpy()))
 
 
 def _way(text: str, meanings: dict[str, int]) -> int:

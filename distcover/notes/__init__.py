@@ -70,7 +70,9 @@ def _about_extras(problem: Question) -> list[str]:
             extra.parameter == "service" for extra in unused
         )
         hint = "; --service NAME takes a column as the time at each stop" * may_serve
-        notes.append(are_unused(idle) + hint)
+        # A graph with edges of its own may have an attribute of the same name on them.
+        whose = "of the nodes, " * (not problem.graph.metric and idle[0].startswith("'"))
+        notes.append(whose + are_unused(idle) + hint)
     service = problem.parameters.get("service")
     for name, fault in problem.graph.unreadable.items():
         if isinstance(service, str) and service.lower() == name.lower():

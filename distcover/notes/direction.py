@@ -12,6 +12,8 @@ from distcover.notes.question import Question, Walk, once_per_graph
 
 #: Detours are searched for over at most this many nodes and arcs, which takes about a second.
 _MOST_WORK = 10_000_000
+#: A street measured from its other end differs in the last digits.
+_SAME = 1 + 1e-9
 
 
 def about_direction(problem: Question) -> list[str]:
@@ -44,7 +46,9 @@ def against_arcs(problem: Question, walks: Iterable[Walk]) -> list[str]:
     prices = [_prices(arcs, w.nodes[:-1], w.nodes[1:], True) for w in walks]
     priced = [_prices(graph, w.nodes[:-1], w.nodes[1:], False) for w in walks]
     against = sum(int(np.isinf(steps).sum()) for steps in prices)
-    dearer = sum(int((one > other).sum()) for one, other in zip(prices, priced, strict=True))
+    dearer = sum(
+        int((one > other * _SAME).sum()) for one, other in zip(prices, priced, strict=True)
+    )
     if not dearer:
         return []
     rule = "the arcs" if graph.two_way is None else _column(graph)
@@ -89,7 +93,7 @@ def _evidence(graph: Graph) -> str:
         _prices(arcs, *ends, True) for ends in ((arcs.tails, arcs.heads), (arcs.heads, arcs.tails))
     )
     lone = np.isinf(back)
-    for arc in np.flatnonzero(~lone & (there < back))[:1]:
+    for arc in np.flatnonzero(~lone & (there * _SAME < back))[:1]:
         tail, head = (quote(graph.names[ends[arc]]) for ends in (arcs.tails, arcs.heads))
         example = f"{tail} to {head} is {there[arc]:.10g}, and back {back[arc]:.10g}"
         rules = ", and one-way rules are ignored" * bool(graph.directed and lone.any())
