@@ -96,6 +96,7 @@ def test_a_limit_on_length_is_used_only_by_the_same_bound(read):
         ("id,x,y\na,7.421,43.731\nb,7.432,43.748\n", {}, "look like degrees"),
         ("id x y p q\na 0 0 1 2\nb 1 1 2\nc 1 2 3 4\n", {}, "line 3 has 4 of 5 cells"),
         ("LINESTRING (0 0, 1 0, 2 0)\nLINESTRING (1 0, 1 1)\n", {}, "middle of a line"),
+        ("0,0\n3,0\n3,4\n0,4\n", {}, "there is no header"),
         (SMALL, {}, "--no-round"),
     ],
 )
@@ -128,7 +129,7 @@ def test_names_that_nearly_agree_are_pointed_out(twin):
 
 
 def test_a_usual_reading_is_told_once_the_answer_casts_doubt_on_it(read):
-    result = dc.solve("minmax-tree", read("0 0 1\n3 4 1\n6 0 1\n5 9 2\n"), k=1)
+    result = dc.solve("minmax-tree", read("0 7 1\n3 4 1\n6 0 1\n5 9 2\n"), k=1)
     assert result.status == "infeasible" and "there is no header" in result.caveats[0]
     star = dc.TreeCover(read("a b 1\na c 1\n"))
     assert "there is no header" in about_answer(star, [], is_empty=True)[0]

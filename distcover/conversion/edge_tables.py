@@ -60,7 +60,7 @@ def edge_fields(table: Table, reading: Reading) -> Fields:
     shapes = _defining_shapes(table, line, axes, geographic, reading)
     ends = () if shapes else end_columns(table, reading)
     others = [c for c in table.columns if all(c is not used for used in (*ends, line, *axes))]
-    if not table.header and len(others) == 1 and "oneway" not in reading.columns:
+    if ends and not table.header and len(others) == 1 and "oneway" not in reading.columns:
         others = [replace(others[0], name=WEIGHT)]
     if shapes:
         fields = shapes.fields(reading)

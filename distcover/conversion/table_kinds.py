@@ -134,7 +134,8 @@ def _is_matrix(table: Table, reading: Reading, is_weighed: bool) -> bool:
         return False
     values = np.array([list(map(number_or_nan, column.texts())) for column in body]).T
     is_symmetric = np.array_equal(values, values.T, equal_nan=True)
-    if not is_unused_diagonal(values) or (len(body) == 2 and not is_symmetric):
+    is_even = is_symmetric and rows == width > 2 and not np.isnan(values).any()
+    if not (is_even or is_unused_diagonal(values)) or (len(body) == 2 and not is_symmetric):
         return False
     labels = [column.text(0) for column in columns] if rows > width else columns[0].texts()
     if rows != width and len(set(labels)) < len(labels):
@@ -202,14 +203,15 @@ def _doubt(table: Table, reading: Reading) -> str | None:
 
 
 def _are_points(ids: Column, axis: Column) -> bool:
-    """Whether rows of a name and two whole numbers would, as edges, fall into several pieces."""
+    """Whether rows of a name and two whole numbers would, as edges, loop or fall apart."""
     if not axis.looks_numeric:
         return False
     top = ids.texts(0, SAMPLE_CELLS)
     counts = any(top == list(map(str, range(first, first + len(top)))) for first in (0, 1))
     if (ids.looks_numeric and not counts) or _distinct(ids) < len(ids):
         return False
-    return _distinct(axis) - _shared(ids, axis) > 2
+    has_loop = len(top) > 2 and any(map(str.__eq__, top, axis.texts(0, SAMPLE_CELLS)))
+    return has_loop or _distinct(axis) - _shared(ids, axis) > 2
 
 
 def _names(column: Column) -> Any:

@@ -31,6 +31,11 @@ def shape_of(text: str) -> str | None:
     return next((k for k, word in _WORDS.items() if re.match(_OPENING.format(word), text)), None)
 
 
+def is_one_shape(text: str) -> bool:
+    """Whether the text is a shape with no other cell after it."""
+    return shape_of(text) is not None and bool(re.fullmatch(r"[^(]*\([-+\deE\s.,()]*\)\s*", text))
+
+
 def column_shape(column: Column) -> str | None:
     is_text = pa.types.is_string(column.cells.type)
     return shape_of(next(filter(None, column.texts(0, 5)), "")) if is_text else None

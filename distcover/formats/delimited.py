@@ -19,7 +19,7 @@ from distcover.conversion.columns import Table
 from distcover.conversion.headers import is_remark
 from distcover.conversion.numerals import is_number
 from distcover.conversion.reading import Reading
-from distcover.conversion.wkt import shape_of
+from distcover.conversion.wkt import is_one_shape
 from distcover.errors import InputError
 from distcover.formats.header_words import regrouped
 from distcover.formats.table_head import SAMPLE_ROWS, Row, TableHead, find_head, known_header
@@ -70,7 +70,7 @@ def read_rows(data: bytes, delimiter: str) -> Iterator[Row]:
 def _find_delimiter(data: bytes, reading: Reading) -> str:
     texts = (line.decode() for line in io.BytesIO(data) if line.strip())
     lines = list(islice((t for t in texts if not t.lstrip().startswith(COMMENT_MARKS)), 50))
-    if lines and all(map(_is_one_shape, lines[1:] or lines)):
+    if lines and all(map(is_one_shape, lines[1:] or lines)):
         return "\t"  # A shape has commas and spaces of its own.
     splits = {mark: [split_line(line, mark) for line in lines] for mark in DELIMITERS}
     spaced, tabbed = splits[SPACE], splits["\t"]
@@ -84,11 +84,6 @@ def _find_delimiter(data: bytes, reading: Reading) -> str:
         if 2 * sum(count > 1 for count in filled) >= max(1, len(filled)):
             return mark
     return SPACE
-
-
-def _is_one_shape(line: str) -> bool:
-    is_closed = line.rstrip().endswith(")") and not re.search(r"\)\s*[,;|\t]\s*[^\s(]", line)
-    return is_closed and shape_of(line) is not None
 
 
 def _regroup_header(data: bytes, sample: list[Row], reading: Reading) -> None:

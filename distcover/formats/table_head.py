@@ -13,7 +13,7 @@ from distcover.conversion import headers
 from distcover.conversion.columns import Column, Table
 from distcover.conversion.numerals import is_number
 from distcover.conversion.reading import Reading, at_lines
-from distcover.conversion.wkt import shape_of
+from distcover.conversion.wkt import is_one_shape, shape_of
 from distcover.errors import InputError, quote
 from distcover.formats.header_words import check_surplus, is_units_row
 
@@ -155,7 +155,7 @@ def _heads_shapes(cells: list[str], first: list[str]) -> bool:
     pairs = zip(cells, first, strict=False)
     return (
         len(cells) >= _width(first)
-        and any(c and shape_of(text) for c, text in pairs)
+        and any(c and is_one_shape(text) for c, text in pairs)
         and not any(map(shape_of, cells))
     )
 

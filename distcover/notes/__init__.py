@@ -32,8 +32,8 @@ def about_question(problem: Question) -> list[str]:
     notes += similar_names(graph)
     if graph.zones is not None and len(graph.zones):
         notes.append(_about_zones(problem, len(graph.zones)))
-    if graph.guesses and _is_in_pieces(graph):
-        notes += [Caveat(f"the graph is not connected, and {guess}") for guess in graph.guesses]
+    if graph.guesses and (oddity := _oddity(graph)):
+        notes += [Caveat(f"{oddity}, and {guess}") for guess in graph.guesses]
     if len(graph.weight_names) > 1 and not problem.many_weights:
         first = quote(graph.weight_names[0])
         notes.append(f"{problem.name} uses one weight, {first}; the others are only totalled")
@@ -43,7 +43,7 @@ def about_question(problem: Question) -> list[str]:
 def about_answer(problem: Question, walks: Iterable[Walk], is_empty: bool = False) -> list[str]:
     """Notes that depend on the cover. `is_empty` says that there is none, or that it costs 0."""
     notes = against_arcs(problem, walks)
-    if is_empty and problem.graph.guesses and not _is_in_pieces(problem.graph):
+    if is_empty and problem.graph.guesses and not _oddity(problem.graph):
         notes += map(Caveat, problem.graph.guesses)
     if is_empty and problem.directed and problem.graph.directed is None:
         notes.append(Caveat("each row is read as one arc; --undirected lets it run both ways"))
@@ -111,11 +111,15 @@ def _about_zones(problem: Question, count: int) -> str:
 
 
 @once_per_graph
-def _is_in_pieces(graph: Graph) -> bool:
+def _oddity(graph: Graph) -> str:
+    """What suggests that the input was not meant as this graph; empty if nothing does."""
     if graph.metric:
-        return False
+        return ""
+    if (graph.tails == graph.heads).any():
+        return "an edge joins a node to itself"
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
     links = coo_array((np.ones(graph.m), (graph.tails, graph.heads)), shape=(graph.n, graph.n))
-    return bool(connected_components(links, directed=False, return_labels=False) > 1)
+    pieces = connected_components(links, directed=False, return_labels=False)
+    return "the graph is not connected" if pieces > 1 else ""

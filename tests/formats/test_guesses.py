@@ -38,6 +38,8 @@ def read(tmp_path):
         ("0,1,2\n0,3,6\n4,0,7\n6,7,0\n", ["edges or a matrix"]),
         ("1 10 20\n2 30 40\n3 50 60\n", ["edges or points", "--format points"]),
         ("a,10,20\nb,30,40\nc,50,60\n", ["edges or points"]),
+        ("1 0 0\n2 3 0\n3 3 4\n4 0 4\n", ["edges or points"]),
+        ("5,3,6\n3,5,7\n6,7,5\n", ["edges or a matrix"]),
         ("0.5,1\n1.5,2\n", ["edges or points"]),
         ("osmid,name,length\n11,First St,100\n12,Second St,80\n", ["'osmid' and 'name'"]),
         ("road,here,there,length\nr1,a,b,5\nr2,b,c,7\n", ["'here' and 'there' do", "--columns"]),
@@ -109,10 +111,13 @@ def test_an_option_settles_the_reading(read, content, options, expected):
             "LINESTRING (0 0, 3 4)\nLINESTRING Z (3 4 0, 3 0.5 0)\n",
             [("0_0", "3_4", 5), ("3_4", "3_0.5", 3.5)],
         ),
+        ('WKT,id\n"LINESTRING (0 0,3 4)",1\n', [("0_0", "3_4", 5)]),
+        ("WKT;name\nLINESTRING (0 0,3 4);High St (north)\n", [("0_0", "3_4", 5)]),
+        ('1,"LINESTRING (0 0,3 4)"\n', [("0_0", "3_4", 5)]),
         ("osmid;length;geometry\n7;9;LINESTRING (0 0, 3 4)\n", [("0_0", "3_4", 9)]),
         ("name,wkt\na,POINT (0 0)\nb,POINT (3 4)\nc,POINT(3 0)\n", TRIANGLE),
     ],
-    ids=range(20),
+    ids=range(23),
 )
 def test_a_corrected_reading_says_so(read, content, expected):
     graph = read(content)
