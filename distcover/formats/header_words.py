@@ -41,7 +41,8 @@ def is_units_row(header: list[str], cells: list[str], body: list[list[str]]) -> 
     if not all(_UNIT.fullmatch(cell) or _NO_UNIT.fullmatch(cell) for cell in rest):
         return False
     # Any word will do in a row that names nothing, unless that is a bare matrix's first.
-    is_nameless = not cells[0].strip("-") and len(body) + 1 != len(header)
+    is_matrix = len(body) + 1 == len(header) and all(is_number(c) for c in body[-1] if c.strip("-"))
+    is_nameless = not cells[0].strip("-") and not is_matrix
     return any(map(_UNIT.fullmatch, units)) or (
         (is_nameless or not cells[0]) and any(units) and not "".join(rest).strip("-")
     )

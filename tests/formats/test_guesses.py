@@ -96,6 +96,7 @@ def test_an_option_settles_the_reading(read, content, options, expected):
         ("0,1,2\na,b,5\nb,c,7\n", PATH),
         ("3 2\na b 5\nb c 7\n", PATH),
         ("from,to,length\n,,km\na,b,5\nb,c,7\n", PATH),
+        ("from,to,length\n-,-,-\na,b,5\nb,c,7\n", PATH),
         ("from,to,length\n,,-\na,b,5\nb,c,7\n", PATH),
         (",a,b,c\n,-,-,-\na,0,5,3\nb,5,0,4\nc,3,4,0\n", TRIANGLE),
         ("from,to,length\n,,Kilometer\na,b,5\nb,c,7\n", PATH),
@@ -117,7 +118,7 @@ def test_an_option_settles_the_reading(read, content, options, expected):
         ("osmid;length;geometry\n7;9;LINESTRING (0 0, 3 4)\n", [("0_0", "3_4", 9)]),
         ("name,wkt\na,POINT (0 0)\nb,POINT (3 4)\nc,POINT(3 0)\n", TRIANGLE),
     ],
-    ids=range(23),
+    ids=range(24),
 )
 def test_a_corrected_reading_says_so(read, content, expected):
     graph = read(content)
