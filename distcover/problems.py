@@ -80,8 +80,13 @@ class Problem:
         if self.directed and self.serves_stops:
             self.graph = self.graph.as_arcs()
         if self.terminals is not None:
-            fixed = (self.terminals, self.roots, self.ends, getattr(self, "root", None))
-            self.graph = self.graph.between(np.hstack([item for item in fixed if item is not None]))
+            named_nodes = (
+                getattr(self, key, None)
+                for key in ("terminals", "roots", "ends", "root", "required")
+            )
+            self.graph = self.graph.between(
+                np.concatenate([np.ravel(each) for each in named_nodes if each is not None])
+            )
         self._settle()
         if self.service is not None:
             self.service = self._service_at_stops(self.service)
@@ -119,6 +124,12 @@ class Problem:
         """What the user should know about how this problem reads their input."""
         return (*about_question(self), *self.parameter_notes)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether these are the papers' min-max tours, without direction, service or shifts."""
+        extras = self.directed or self.service is not None or self.shifts is not None
+        return isinstance(self, MinMaxTour) and not extras
+
     @cached_property
     def unit(self) -> Unit:
         """The step between possible objective values."""
@@ -147,6 +158,9 @@ class Problem:
         for stop in self.stops[~(given[self.stops] >= 0) | np.isinf(given[self.stops])][:1]:
             name, value = quote(self.graph.names[stop]), given[stop]
             fault = "is missing" if np.isnan(value) else f"is {value:g}"
+            column = self.parameters["service"]
+            if isinstance(column, str) and column in self.graph.unreadable:
+                fault += f" ({self.graph.unreadable[column]})"
             fix = "Give every terminal a time of 0 or more, or name the stops with --terminals."
             raise InputError(f"the service time of {name} {fault}", fix)
         return frozen(np.where(marked(self.graph.n, self.stops), given, 0.0))

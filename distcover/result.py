@@ -51,6 +51,16 @@ class Part:
         return None if self.piece.stops is None else self.problem.graph.labels(self.piece.stops)
 
     @property
+    def visits(self) -> dict[int, tuple[int, float, float]]:
+        """For each place in a route's walk that serves a stop: its number, arrival and service."""
+        nodes, times = [self.piece.start, *self.ends[1].tolist()], self.problem.service
+        stops, place, found = [] if self.piece.stops is None else self.piece.stops.tolist(), 0, {}
+        for number, (stop, arrival) in enumerate(zip(stops, self.arrivals or [], strict=True), 1):
+            place = nodes.index(stop, place)
+            found[place] = number, arrival, 0.0 if times is None else float(times[stop])
+        return found
+
+    @property
     def length(self) -> float:
         """The first weight, and the service."""
         return self.weights[0] + (self.service or 0.0)
@@ -184,7 +194,7 @@ class Result:
             for part in self.parts
             if self.source.shape != "tree"
         )
-        return [*self.source.notes, *about_answer(self.source, walks)]
+        return [*self.source.notes, *about_answer(self.source, walks, not self.objective)]
 
     @property
     def caveats(self) -> list[str]:

@@ -67,7 +67,7 @@ def print_result(result: Result) -> None:
         for caveat in result.caveats if name == "status" else ():
             out.print(f"{'but':<12} {printable(caveat)}", soft_wrap=True)
     if result.parts:
-        out.print(_parts_table(result))
+        out.print(_routes_table(result) if result.source.serves_stops else _parts_table(result))
     if len(result.parts) > _SHOWN_PARTS or any(map(_is_cut_short, result.parts)):
         err.print("note: --json or --out FILE gives the whole cover")
 
@@ -94,5 +94,36 @@ def _parts_table(result: Result) -> Table:
     return table
 
 
+def _routes_table(result: Result) -> Table:
+    """Who serves which stop, and when. The whole walk is in the files."""
+    problem, table = result.source, Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    headers = ["part", "root", *["end"] * (problem.shape == "path"), *problem.graph.weight_names]
+    headers += ["service", "total"] * (problem.service is not None) + ["shift"] * (
+        problem.shifts is not None
+    )
+    for header in headers:
+        table.add_column(printable(header), justify="right", no_wrap=True)
+    table.add_column("stops (arrival)", overflow="fold")
+    for place, part in enumerate(result.parts[:_SHOWN_PARTS], 1):
+        cells = [
+            place,
+            part.root,
+            *(part.walk or [])[-1:] * (problem.shape == "path"),
+            *map(number, part.weights),
+        ]
+        cells += [number(part.service), number(part.length)] * (problem.service is not None)
+        cells += [] if problem.shifts is None else [number(float(problem.shifts[place - 1]))]
+        visits = zip((part.stops or [])[:_SHOWN_NODES], part.arrivals or [], strict=False)
+        shown = " > ".join(f"{stop} ({number(round(arrival, 2))})" for stop, arrival in visits)
+        table.add_row(
+            *map(printable, cells), printable(shown or "none") + " ..." * _is_cut_short(part)
+        )
+    if len(result.parts) > _SHOWN_PARTS:
+        table.add_row("...")
+    return table
+
+
 def _is_cut_short(part: Part) -> bool:
+    if part.piece.stops is not None:
+        return len(part.piece.stops) > _SHOWN_NODES
     return len(part.piece.edges) >= _SHOWN_NODES

@@ -16,9 +16,12 @@ from distcover.basics.names import Numbered, Packed
 from distcover.errors import InputError, placed, quote
 from distcover.formats.saving import check_xml_text, checked_extension, replacing
 from distcover.graph import Graph
+from distcover.problems import Problem
 from distcover.result import SUMMARY, Part, Result
 
 _OWN_COLUMNS = ("part", "root", "step", "source", "target")
+#: What a route does at the source of a step.
+_STOP_COLUMNS = ("stop", "arrival", "service")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
@@ -58,25 +61,37 @@ def _write_json(result: Result, file: Any) -> None:
     file.write(json.dumps(result.to_dict()).encode() + b"\n")
 
 
-def _weight_columns(graph: Graph) -> list[str]:
-    return [f"{name}_weight" if name in _OWN_COLUMNS else name for name in graph.weight_names]
+def _stop_columns(problem: Problem) -> tuple[str, ...]:
+    return _STOP_COLUMNS if problem.serves_stops else ()
+
+
+def _weight_columns(problem: Problem) -> list[str]:
+    taken = *_OWN_COLUMNS, *_stop_columns(problem)
+    return [f"{name}_weight" if name in taken else name for name in problem.graph.weight_names]
 
 
 def _steps(result: Result) -> list[list[Any]]:
-    """A row per traversal. A part without edges has one row, with no target."""
-    graph, rows = result.source.graph, []
+    """A row per traversal, and one without a target if a part has no edges or ends at a stop."""
+    graph, rows, width = result.source.graph, list[list[Any]](), len(_stop_columns(result.source))
     for number, part in enumerate(result.parts, 1):
-        root, weights = str(part.root), graph.edge_weights(part.piece.edges).T.tolist()
-        steps = [
-            [number, root, step, str(tail), str(head), *values]
-            for step, ((tail, head), values) in enumerate(zip(part.edges, weights, strict=True), 1)
+        weights, visits = graph.edge_weights(part.piece.edges).T.tolist(), part.visits
+        steps: list[list[Any]] = [
+            [str(tail), str(head), *values]
+            for (tail, head), values in zip(part.edges, weights, strict=True)
         ]
-        rows += steps or [[number, root, 1, root, None, *[0.0] * len(graph.weight_names)]]
+        if not steps or len(steps) in visits:
+            steps.append(
+                [steps[-1][1] if steps else str(part.root), None, *[0.0] * len(graph.weight_names)]
+            )
+        rows += (
+            [number, str(part.root), place + 1, *step, *visits.get(place, [None] * width)]
+            for place, step in enumerate(steps)
+        )
     return rows
 
 
 def _write_csv(result: Result, file: Any) -> None:
-    header = [*_OWN_COLUMNS, *_weight_columns(result.source.graph)]
+    header = [*_OWN_COLUMNS, *_weight_columns(result.source), *_stop_columns(result.source)]
     file.write(spreadsheet_csv([header, *_steps(result)]))
 
 
@@ -97,9 +112,12 @@ def _inert(cell: Any) -> Any:
 def _write_parquet(result: Result, file: Any) -> None:
     import pyarrow.parquet
 
-    weights = _weight_columns(result.source.graph)
+    weights = _weight_columns(result.source)
     types = [pa.int64(), pa.string(), pa.int64(), pa.string(), pa.string()]
     fields = [*zip(_OWN_COLUMNS, types, strict=True), *((name, pa.float64()) for name in weights)]
+    fields += zip(
+        _stop_columns(result.source), (pa.int64(), pa.float64(), pa.float64()), strict=False
+    )
     schema = pa.schema(fields, metadata={"distcover": json.dumps(_summary(result))})
     rows = _steps(result)
     columns = [[row[i] for row in rows] for i in range(len(fields))]
@@ -108,6 +126,7 @@ def _write_parquet(result: Result, file: Any) -> None:
 
 def _summary(result: Result) -> dict[str, Any]:
     summary = {key: getattr(result, key) for key in SUMMARY} | dict(result.source.graph.transforms)
+    summary["notes"] = "\n".join(result.notes) or None
     return {key: value for key, value in summary.items() if value is not None}
 
 
@@ -120,12 +139,14 @@ def _write_graphml(result: Result, file: Any) -> None:
     if graph.geographic:
         cover.graph["crs"] = "epsg:4326"
     roots = {part.piece.start for part in result.parts}
-    for part in result.parts:
+    for number, part in enumerate(result.parts, 1):
         for node in part.node_numbers.tolist():
             cover.add_node(str(graph.names[node]), root=node in roots, **graph.position(node))
+        for stop, visit in zip(part.stops or [], part.visits.values(), strict=True):
+            cover.nodes[str(stop)].update(zip(_STOP_COLUMNS, visit, strict=True), part=number)
     for key, (number, _, step, tail, head, *values) in enumerate(_steps(result)):
         if head is not None:
-            weights = dict(zip(_weight_columns(graph), values, strict=True))
+            weights = dict(zip(_weight_columns(problem), values, strict=False))
             cover.add_edges_from([(tail, head, key, {"part": number, "step": step, **weights})])
     nx.write_graphml(cover, file)
 
@@ -138,9 +159,15 @@ def _write_geojson(result: Result, file: Any) -> None:
 
 def _feature(number: int, part: Part) -> dict[str, Any]:
     graph = part.problem.graph
-    weights = dict(zip(_weight_columns(graph), part.weights, strict=True))
+    weights = dict(zip(_weight_columns(part.problem), part.weights, strict=True))
     unplaced = [str(graph.names[n]) for n in part.node_numbers.tolist() if not graph.position(n)]
     properties = {"part": number, "root": str(part.root), **weights}
+    if part.stops is not None:
+        properties |= {
+            "stops": list(map(str, part.stops)),
+            "arrivals": part.arrivals,
+            "service": part.service,
+        }
     if unplaced:
         properties["nodes_without_coordinates"] = unplaced
     return {"type": "Feature", "geometry": _geometry(part), "properties": properties}

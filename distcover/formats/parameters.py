@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from distcover.errors import InputError, quote, suggest
-from distcover.formats.selections import read_required, read_terminals
+from distcover.formats.selections import Selections
 from distcover.graph import Graph
 from distcover.parameters import PARAMETERS, TERMINAL_WORDS
 from distcover.problems import Problem, problem_class
@@ -21,7 +21,9 @@ def build_problem(
         # One name may hold a comma, as in "Smith, Ann".
         text = parameters[key]
         is_split = (
-            key in ("roots", "terminals") and isinstance(text, str) and isinstance(names, list)
+            key in ("roots", "terminals", "ends")
+            and isinstance(text, str)
+            and isinstance(names, list)
         )
         if (
             is_split
@@ -32,12 +34,18 @@ def build_problem(
             values[key] = [text]
     if isinstance(terminals := values.get("terminals"), list) and len(terminals) == 1:
         _check_lone_terminal(terminals[0], graph)
+    follows_arcs = problem.follows_arcs or values.get("directed", False)
+    selections = Selections(graph, follows_arcs and graph.directed is not False)
     for key, path in referenced_files(values, base).items():
         if PARAMETERS[key].file == "nodes":
-            values[key] = read_terminals(path, graph)
+            values[key] = selections.nodes(path, key.removesuffix("s"))
         else:
-            values[key] = read_required(path, graph, problem(graph).directed)
-    return problem(graph, **values)
+            values[key] = (
+                selections.times if PARAMETERS[key].file == "times" else selections.edges
+            )(path)
+    built = problem(graph, **values)
+    built.parameter_notes += selections.notes
+    return built
 
 
 def parse_parameters(name: str, parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Files that name nodes or edges of a graph: terminals and required edges."""
+"""Files that name nodes or edges of a graph: terminals, roots, times and required edges."""
 
 import io
 from collections.abc import Callable, Hashable
@@ -13,8 +13,9 @@ from distcover.conversion import headers
 from distcover.conversion.cells import split_line
 from distcover.conversion.reading import Reading
 from distcover.conversion.tables import end_columns
-from distcover.errors import InputError, log, placed
+from distcover.errors import InputError
 from distcover.formats.delimited import COMMENT_MARKS, DELIMITERS, read_rows
+from distcover.formats.node_tables import named_node, nodes_by_place, service_times, usable_nodes
 from distcover.formats.source import Source
 from distcover.formats.table_head import Row
 from distcover.formats.tabular import all_rows, is_binary_table, read_table
@@ -26,39 +27,56 @@ _TITLE_ROWS = 20
 Content = TypeVar("Content")
 
 
-def read_terminals(path: Path, graph: Graph) -> list[Hashable]:
-    """Names in a list, on one line or many, or in a table's column headed `id`, `node` or so."""
-    return graph.labels(_read(path, graph, lambda source: _terminals(source, graph)))
+class Selections:
+    """Reads such files for one problem, and keeps what the user should know about them."""
+
+    def __init__(self, graph: Graph, directed: bool = False) -> None:
+        self.graph, self.directed, self.notes = graph, directed, list[str]()
+
+    def nodes(self, path: Path, role: str = "terminal") -> list[Hashable]:
+        """Names in a list or in a table's column headed `id`, `node` or so, or else coordinates."""
+
+        def parse(source: Source) -> Ints:
+            found = nodes_by_place(source, self.graph, self._usable)
+            return _named(source, self.graph, role) if found is None else found
+
+        return self.graph.labels(self._read(path, parse))
+
+    def edges(self, path: Path) -> list[tuple[Hashable, Hashable]]:
+        """The pairs of an edge list, each checked against the graph. Other columns are ignored."""
+        ends = self._read(path, lambda source: _required_ends(source, self.graph, self.directed))
+        return list(zip(*map(self.graph.labels, ends), strict=True))
+
+    def times(self, path: Path) -> dict[Hashable, float]:
+        nodes, times = self._read(
+            path, lambda source: service_times(source, self.graph, self._usable)
+        )
+        return dict(zip(self.graph.labels(nodes), times.tolist(), strict=True))
+
+    def _usable(self) -> Ints:
+        return usable_nodes(self.graph, self.directed)
+
+    def _read(self, path: Path, parse: Callable[[Source], Content]) -> Content:
+        """Parse a file. Of the code pages, the right one is that which gives the graph's names."""
+        source = Source(path, Reading(is_node=self.graph.has_node))
+        try:
+            content = parse(source)
+        except InputError as error:
+            with suppress(InputError):
+                is_legacy = not is_binary_table(source) and not is_utf8(source.raw)
+                for encoding in CODE_PAGES if is_legacy else ():
+                    with suppress(InputError):
+                        return parse(Source(path, source.reading, encoding))
+            raise error.within(path) from None
+        self.notes += [type(note)(f"{path.name}: {note}") for note in source.reading.notes]
+        return content
 
 
-def read_required(path: Path, graph: Graph, directed: bool) -> list[tuple[Hashable, Hashable]]:
-    """The pairs of an edge list, each checked against the graph. Other columns are ignored."""
-    tails, heads = _read(path, graph, lambda source: _required_ends(source, graph, directed))
-    return list(zip(graph.labels(tails), graph.labels(heads), strict=True))
-
-
-def _read(path: Path, graph: Graph, parse: Callable[[Source], Content]) -> Content:
-    """Parse a file. Of the code pages, the right one is that which gives the graph's names."""
-    source = Source(path, Reading(is_node=graph.has_node))
-    try:
-        content = parse(source)
-    except InputError as error:
-        with suppress(InputError):
-            is_legacy = not is_binary_table(source) and not is_utf8(source.raw)
-            for encoding in CODE_PAGES if is_legacy else ():
-                with suppress(InputError):
-                    return parse(Source(path, source.reading, encoding))
-        raise error.within(path) from None
-    for note in source.reading.notes:
-        log.warning("%s: %s", path, note)
-    return content
-
-
-def _terminals(source: Source, graph: Graph) -> Ints:
+def _named(source: Source, graph: Graph, role: str) -> Ints:
     rows = _terminal_rows(source, graph)
-    nodes = [_node(graph, name, "terminal", f"line {line}") for line, row in rows for name in row]
+    nodes = [named_node(graph, name, role, f"line {line}") for line, row in rows for name in row]
     if not nodes:
-        raise InputError("it names no terminals", "Write one node's name per line.")
+        raise InputError(f"it names no {role}s", "Write one node's name per line.")
     return ints(nodes)
 
 
@@ -71,7 +89,9 @@ def _required_ends(source: Source, graph: Graph, directed: bool) -> tuple[Ints, 
     if len(table.columns) < 2:
         raise InputError("an edge needs two nodes", "Write each edge as: a,b", place=place(0))
     pairs = zip(*(column.texts() for column in end_columns(table, source.reading)), strict=True)
-    nodes = [[_node(graph, end, "node", place(i)) for end in pair] for i, pair in enumerate(pairs)]
+    nodes = [
+        [named_node(graph, end, "node", place(i)) for end in pair] for i, pair in enumerate(pairs)
+    ]
     tails, heads = ints(nodes).T
     for row in np.flatnonzero(graph.find_edges(tails, heads, directed) < 0)[:1]:
         reverse = graph.find_edges(heads[[row]], tails[[row]], directed)[0] >= 0
@@ -79,13 +99,6 @@ def _required_ends(source: Source, graph: Graph, directed: bool) -> tuple[Ints, 
         fix = "Only the opposite arc is: swap its ends." if reverse else "Correct or remove it."
         raise InputError(cause, fix, place=place(row))
     return tails, heads
-
-
-def _node(graph: Graph, name: str, role: str, place: str) -> int:
-    if not name:
-        raise InputError(f"a {role} is missing", "Name it, or remove the row.", place=place)
-    with placed(None, place):
-        return graph.node(name, role)
 
 
 def _terminal_rows(source: Source, graph: Graph) -> list[Row]:

@@ -13,6 +13,8 @@ from distcover.kernels.forests import spanning_forest
 from distcover.kernels.jit import kernel, merged
 from distcover.kernels.primitives import Heap, heap_pop, heap_push, new_heap
 
+#: The arcs as they are, and turned round.
+_Ways = tuple[Costed, Costed]
 #: Searches from both ends of a leg: distances, marks and heaps, with a row for each end.
 _Searches = tuple[Floats, Ints, tuple[Heap, Heap]]
 
@@ -40,13 +42,22 @@ class Network:
     ) -> None:
         self.n, self.tails, self.heads, self.costs = n, tails, heads, frozen(floats(costs))
         self.adjacency = (arcs_from if directed else edges_at)(n, tails, heads)
-        self.costed = Costed(*self.adjacency, self.costs)
+        self.costed, self.directed = Costed(*self.adjacency, self.costs), directed
 
     @cached_property
     def matrix(self) -> csr_array:
         start, neighbour, edge = self.adjacency
         arrays = self.costs[edge], neighbour.astype(np.int32), start.astype(np.int32)
         return csr_array(arrays, shape=(self.n, self.n))
+
+    @property
+    def reversed(self) -> "Network":
+        """The network with every arc turned round."""
+        return self._turned if self.directed else self
+
+    @cached_property
+    def _turned(self) -> "Network":
+        return Network(self.n, self.heads, self.tails, self.costs, directed=True)
 
     def distances(self, sources: Ints, limit: float = np.inf) -> Floats:
         """One row per source; infinite beyond the limit."""
@@ -76,16 +87,16 @@ class Network:
         return ints(bridges[chosen]), regions
 
     def walk_through(self, stops: Ints) -> Ints:
-        """The edges, in order, of a shortest undirected walk through these connected stops."""
+        """The edges, in order, of a shortest walk through stops that each reach the next."""
         room = len(self.adjacency.edge) + 1
         both = np.empty((2, self.n)), np.full((3, 2, self.n), -1), (new_heap(room), new_heap(room))
         stops = frozen(ints(stops))
         walk = np.empty(3 * self.n, dtype=np.int64)
-        done = length = 0
+        graphs, done, length = (self.costed.frozen(), self.reversed.costed.frozen()), 0, 0
         while done < len(stops) - 1:
             if length + 2 * self.n > len(walk):
                 walk = np.concatenate((walk, walk))
-            done, length = _extend_walk(self.costed, stops, both, walk, done, length)
+            done, length = _extend_walk(graphs, stops, both, walk, done, length)
             if done < 0:
                 raise ValueError("two consecutive stops are not connected")
         return walk[:length].copy()
@@ -112,12 +123,12 @@ def _cheapest_steps(graph: Costed, parent: Ints, parent_edge: Ints) -> None:
 
 @kernel
 def _extend_walk(
-    graph: Costed, stops: Ints, both: _Searches, walk: Ints, done: int, length: int
+    graphs: _Ways, stops: Ints, both: _Searches, walk: Ints, done: int, length: int
 ) -> tuple[int, int]:
     """Add legs while the walk has room."""
     parent, parent_edge = both[1][1], both[1][2]
     while done < len(stops) - 1 and length + 2 * parent.shape[1] <= len(walk):
-        middle = _meet(graph, stops, done, both)
+        middle = _meet(graphs, stops, done, both)
         if middle < 0:
             return -1, length
         node = middle
@@ -135,12 +146,12 @@ def _extend_walk(
 
 
 @merged
-def _meet(graph: Costed, stops: Ints, leg: int, both: _Searches) -> int:
+def _meet(graphs: _Ways, stops: Ints, leg: int, both: _Searches) -> int:
     """A node on the leg's shortest path, or -1, by Dijkstra's search from both of its ends.
 
     The side that will have scanned fewer edges goes next, so they meet at a hub and spare it.
     """
-    (start, neighbour, edge, costs), (distance, marks, heaps) = graph, both
+    distance, marks, heaps = both
     seen_in, parent, parent_edge = marks[0], marks[1], marks[2]
     for side in range(2):
         end = stops[leg + side]
@@ -150,9 +161,10 @@ def _meet(graph: Costed, stops: Ints, leg: int, both: _Searches) -> int:
     side, size, other_size, lead = 0, 1, 1, 0
     while size > 0 and other_size > 0 and heaps[0].keys[0] + heaps[1].keys[0] < best:
         node, rival = heaps[side].items[0], heaps[1 - side].items[0]
-        if lead + start[node + 1] - start[node] > start[rival + 1] - start[rival]:
+        start, rival_start = graphs[side].start, graphs[1 - side].start
+        if lead + start[node + 1] - start[node] > rival_start[rival + 1] - rival_start[rival]:
             side, size, other_size, lead, node = 1 - side, other_size, size, -lead, rival
-        reached = heaps[side].keys[0]
+        (start, neighbour, edge, costs), reached = graphs[side], heaps[side].keys[0]
         size = heap_pop(heaps[side], size)
         if reached > distance[side, node]:
             continue

@@ -7,7 +7,7 @@ from matplotlib.colors import to_hex, to_rgba
 from matplotlib.lines import Line2D
 
 from distcover.basics.arrays import Ints, distinct, ints, marked
-from distcover.problems import EdgeCover, MinMaxCover
+from distcover.problems import EdgeCover
 from distcover.report.canvas import Canvas, one_per_cell
 from distcover.report.positions import Points
 from distcover.report.strands import Strands, part_colours
@@ -126,6 +126,10 @@ class Drawing:
         colours = np.tile(to_rgba("white"), (n, 1))
         colours[self.held] = self.colours[self.owners]
         colours[visits > 1] = to_rgba(INK)
+        # A stop has the colour of the route that serves it, whichever others pass.
+        for part, colour in zip(self.result.parts, self.colours, strict=True):
+            if part.piece.stops is not None:
+                colours[part.piece.stops], visits[part.piece.stops] = colour, 1
         terminals = self._terminals()
         roomy = self.spacing > _CROWDED
         linked = marked(n, np.append(self.graph.tails, self.graph.heads))
@@ -149,8 +153,7 @@ class Drawing:
             self._key("terminal", marker="s", markersize=6, color=INK, markerfacecolor="white")
 
     def _terminals(self) -> Ints:
-        problem = self.problem
-        terminals = problem.terminals if isinstance(problem, EdgeCover | MinMaxCover) else None
+        terminals = self.problem.terminals
         if terminals is not None and len(terminals) == self.graph.n:
             self.notes.insert(0, "every node is a terminal")
             return ints([])
@@ -160,7 +163,7 @@ class Drawing:
         """Stars on the roots; rings on the starts of walks that have none. Returns the roots."""
         problem = self.problem
         roots = self.starts if problem.follows_arcs else ints([])
-        if isinstance(problem, MinMaxCover) and problem.roots is not None:
+        if problem.roots is not None:
             roots = distinct(problem.roots)
         elif isinstance(problem, EdgeCover) and problem.root is not None:
             roots = ints([problem.root])
@@ -178,7 +181,13 @@ class Drawing:
             ring = {"facecolors": "white", "edgecolors": self.colours, "linewidths": size / 9}
             self.canvas.marks(self.canvas.nodes[self.starts], size / 2.2, 7, **ring)
             self._key("start", marker="o", markersize=6, color=INK, markerfacecolor="white")
-        return roots
+        if problem.ends is None:
+            return roots
+        ends = np.setdiff1d(problem.ends, roots)
+        flag = {"marker": "D", "facecolors": "white", "edgecolors": INK, "linewidths": size / 12}
+        self.canvas.marks(self.canvas.nodes[ends], size / 2, 8, **flag)
+        self._key("end", marker="D", markersize=6, color=INK, markerfacecolor="white")
+        return np.append(roots, ends)
 
     def _names(self, roots: Ints) -> None:
         named = roots if len(roots) <= _MOST_ROOT_NAMES else ints([])

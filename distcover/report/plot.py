@@ -157,10 +157,12 @@ def _legend(ax: Axes, drawing: Drawing, room: float) -> int:
 
 def _describe(part: Part, number: int) -> str:
     problem = part.problem
-    weights = style.amount(part.weights[0])
+    weights = style.amount(part.length)
     if problem.many_weights:
         named = zip(problem.graph.weight_names[:3], part.weights, strict=False)
         weights = ", ".join(f"{shown(name, 12)} {amount(value, 4)}" for name, value in named)
     elif part.bound is not None:
         weights += f" of {amount(part.bound)}"
+    elif problem.shifts is not None:
+        weights += f" of {amount(float(problem.shifts[number - 1]))}"
     return f"{problem.shape} {number}: {weights}"

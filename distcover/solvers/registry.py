@@ -31,6 +31,11 @@ ALL_EDGES = Condition(
 UNROOTED = Condition(
     "no roots", lambda problem: isinstance(problem, MinMaxCover) and problem.roots is None
 )
+PLAIN = Condition("no directed, service or shifts", lambda problem: problem.is_plain)
+PLAIN_UNROOTED = Condition(
+    "no roots, directed, service or shifts",
+    lambda problem: problem.is_plain and UNROOTED.holds(problem),
+)
 
 
 @dataclass(frozen=True)
@@ -70,10 +75,12 @@ _ANNEALED = f"minmax-tree bounded-tree {_STRONG} {_WEAK} mixed-bounds"
 
 _ROWS: tuple[tuple[Any, ...], ...] = (
     (_EDGE_COVERS, "auto", "auto.edge_covers:auto", *_AUTO),
-    ("minmax-tour", "auto", "auto.routes:auto", *_AUTO),
+    ("minmax-tour minmax-path", "auto", "auto.routes:auto", *_AUTO),
+    ("bounded-tour", "auto", "auto.fewest_tours:auto", *_AUTO),
     (_ANNEALED, "auto", "auto.node_covers:auto", *_AUTO),
     (_EDGE_COVERS, "exact", "auto.edge_covers:exact", *_EXACT),
-    ("minmax-tour", "exact", "auto.routes:exact", *_EXACT),
+    ("minmax-tour minmax-path", "exact", "auto.routes:exact", *_EXACT),
+    ("bounded-tour", "exact", "auto.fewest_tours:exact", *_EXACT),
     (_ANNEALED, "exact", "auto.node_covers:exact", *_EXACT),
     (_TREE, "konemann", "papers.konemann:tree_cover", "3", _KKPS, ALL_EDGES),
     (_TREE, "nguyen", "papers.nguyen:tree_cover", "2 with every edge required, else 4", _N07),
@@ -85,8 +92,8 @@ _ROWS: tuple[tuple[Any, ...], ...] = (
     (_DIRECTED, "lp-rounding", "papers.nguyen_directed:lp_rounding", "none", _ND),
     ("minmax-tree", "even", "papers.even:even", "4 (1 + eps)", _EVEN),
     ("minmax-tree", "khani", "papers.khani:minmax", "3 (1 + eps)", _KHANI, UNROOTED),
-    ("minmax-tour", "even", "papers.even:even", "8 (1 + eps)", _EVEN),
-    ("minmax-tour", "khani", "papers.khani:minmax", "6 (1 + eps)", _KHANI, UNROOTED),
+    ("minmax-tour", "even", "papers.even:even", "8 (1 + eps)", _EVEN, PLAIN),
+    ("minmax-tour", "khani", "papers.khani:minmax", "6 (1 + eps)", _KHANI, PLAIN_UNROOTED),
     ("bounded-tree", "gorain", "papers.gorain.bounded:gorain", "3", _GORAIN),
     ("bounded-tree", "arkin", "papers.arkin:arkin", "3", _ARKIN),
     ("bounded-tree", "khani", "papers.khani:bounded", "2.5", _KHANI),
@@ -121,6 +128,7 @@ def find_algorithm(problem: str, name: str) -> Algorithm:
 def quick_bound(problem: Problem) -> float:
     """A cheap proved bound, for users' algorithms and for any result that has none."""
     family = "edge_cover" if isinstance(problem, EdgeCover) else "node_cover"
+    family = "routes" if problem.serves_stops and not problem.is_plain else family
     return float(_load(f"{family}.bounds.quick:lower_bound")(problem))
 
 

@@ -35,11 +35,21 @@ def test_json_is_the_solution_file(tours, tmp_path):
 def test_csv_has_every_step_and_no_formula(tours, tmp_path):
     tours.save(tmp_path / "c.csv")
     assert list(csv.reader((tmp_path / "c.csv").read_text("utf-8-sig").splitlines())) == [
-        ["part", "root", "step", "source", "target", "weight"],
-        ["1", "'=1+1", "1", "'=1+1", "007", "5.0"],
-        ["1", "'=1+1", "2", "007", "Köln", "4.0"],
-        ["1", "'=1+1", "3", "Köln", "'=1+1", "3.0"],
-        ["2", "-5", "1", "-5", "", "0.0"],
+        ["part", "root", "step", "source", "target", "weight", "stop", "arrival", "service"],
+        ["1", "'=1+1", "1", "'=1+1", "007", "5.0", "1", "0.0", "0.0"],
+        ["1", "'=1+1", "2", "007", "Köln", "4.0", "2", "5.0", "0.0"],
+        ["1", "'=1+1", "3", "Köln", "'=1+1", "3.0", "3", "9.0", "0.0"],
+        ["2", "-5", "1", "-5", "", "0.0", "1", "0.0", "0.0"],
+    ]
+
+
+def test_a_path_that_ends_at_a_stop_has_a_row_for_it(tmp_path):
+    problem = dc.MinMaxPath([("a", "b", 4), ("b", "c", 5)], roots=["a"], terminals=["c"], service=7)
+    dc.solve(problem).save(tmp_path / "c.csv")
+    assert (tmp_path / "c.csv").read_text().splitlines()[1:] == [
+        "1,a,1,a,b,4.0,,,",
+        "1,a,2,b,c,5.0,,,",
+        "1,a,3,c,,0.0,1,9.0,7.0",
     ]
 
 
@@ -55,7 +65,15 @@ def test_graphml_opens_in_networkx(tours, tmp_path):
     tours.save(tmp_path / "c.graphml")
     cover = nx.read_graphml(tmp_path / "c.graphml")
     assert (list(cover), cover.size("weight"), cover.graph["objective"]) == (NAMES, 12, 12)
-    assert cover.nodes["-5"] == {"root": True, "x": 9, "y": 9}
+    assert cover.nodes["-5"] == {
+        "root": True,
+        "x": 9,
+        "y": 9,
+        "part": 2,
+        "stop": 1,
+        "arrival": 0,
+        "service": 0,
+    }
 
 
 def test_geojson_has_a_feature_per_part(tours, tmp_path):
@@ -65,7 +83,8 @@ def test_geojson_has_a_feature_per_part(tours, tmp_path):
         "type": "LineString",
         "coordinates": [[0, 0], [3, 4], [3, 0], [0, 0]],
     }
-    assert line["properties"] == {"part": 1, "root": "=1+1", "weight": 12}
+    visits = {"stops": NAMES[:3], "arrivals": [0, 5, 9], "service": 0}
+    assert line["properties"] == {"part": 1, "root": "=1+1", "weight": 12, **visits}
     assert point["geometry"] == {"type": "Point", "coordinates": [9, 9]}
 
 

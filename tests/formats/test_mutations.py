@@ -10,7 +10,7 @@ import pytest
 
 import distcover as dc
 from distcover.formats import FORMATS
-from distcover.formats.selections import read_required, read_terminals
+from distcover.formats.selections import Selections
 from tests.formats.samples import SAMPLES, parquet, save, workbook
 
 ROUNDS = 100
@@ -104,6 +104,7 @@ def test_a_mutated_file_of_terminals_or_edges(tmp_path, content):
     outcomes = set()
     for _ in range(ROUNDS):
         path = save(tmp_path, "list.txt", mutated(content, rng))
-        outcomes.add(is_accepted(read_terminals, path, graph))
-        outcomes.add(is_accepted(read_required, path, graph, True))
+        outcomes.add(is_accepted(Selections(graph).nodes, path))
+        outcomes.add(is_accepted(Selections(graph).times, path))
+        outcomes.add(is_accepted(Selections(graph, True).edges, path))
     assert outcomes == {True, False}

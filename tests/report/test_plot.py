@@ -66,7 +66,7 @@ def test_title_and_legend_give_the_figures():
     assert figure.axes[0].get_title() == "minmax-tour by mine: objective 14, gap 25.0%"
     assert legend(figure) == ["tour 1: 14", "tour 2: 6", "root"]
     assert layers(figure, PathCollection, 8)[0].get_offsets().tolist() == [pytest.approx([0, 0])]
-    crossing = walks(result.source, "abcba", "adcda")
+    crossing = walks(dc.StrongPath(rectangle(), bounds=[99]), "abc", "dcb")
     assert "in several parts" in legend(crossing.plot())
 
 

@@ -1,7 +1,7 @@
 """`auto` and `exact` for min-max trees and for the fewest parts within bounds."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any, Self
 
@@ -32,7 +32,7 @@ _LOOKS_PER_SECOND, _LOOKS_PER_MOVE, _MOVES_PER_BRANCHING = 4e8, 40, 50_000
 _LONGEST_BOUND_SECONDS = 60.0
 #: The arcs and nodes, over all parts, of a model that `auto` tries, and of one that `exact` does.
 _SMALL_MODEL, MAX_MODEL_SIZE = 3000, 30_000
-_EXACT_ITERATIONS = 10_000
+EXACT_ITERATIONS = 10_000
 
 
 def auto(
@@ -51,12 +51,8 @@ def exact(problem: MinMaxCover | CountCover, context: Context) -> Solution:
     `auto`'s bounds come first, since they settle many small instances. Exponential time; at the
     limit it returns its best cover and bound.
     """
-    return exact_answer(problem, _Exact, context)
-
-
-def exact_answer(problem: Problem, recipe: Callable[..., Recipe], context: Context) -> Solution:
-    _refuse_if_large(problem, 1)
-    solution = answer(recipe(problem, context, _EXACT_ITERATIONS))
+    refuse_if_large(problem, 1)
+    solution = answer(_Exact(problem, context, EXACT_ITERATIONS))
     return context.with_factor(1.0) if context.proved else solution
 
 
@@ -74,7 +70,7 @@ def answer(recipe: Recipe) -> Solution:
     return context.solution(RAN_OUT)
 
 
-def _refuse_if_large(problem: Problem, parts: float) -> None:
+def refuse_if_large(problem: Problem, parts: float) -> None:
     if (size := branching.model_size(problem, parts)) > MAX_MODEL_SIZE:
         raise UnsupportedError(
             f"its model would have {size:,} or more arcs and nodes, and the limit is "
@@ -198,11 +194,11 @@ class _Exact(_Auto):
     def start(self) -> Iterator[Step]:
         yield Step(self.published_cover)
         if not self.context.finished:
-            _refuse_if_large(self.context.problem, self.context.lower_bound)
+            refuse_if_large(self.context.problem, self.context.lower_bound)
             yield Step(self.prepare_search)
             yield Step(self.search, moves=10 * self.instance.n * self.annealer.search.sweep)
 
     def bounds(self) -> Iterator[Step]:
         yield Step(self.raise_bound)
-        _refuse_if_large(self.context.problem, self.to_beat - 1)
+        refuse_if_large(self.context.problem, self.to_beat - 1)
         yield Step(partial(self.branch, branching.UNLIMITED))

@@ -1,130 +1,139 @@
-"""`auto` and `exact` for min-max tours."""
+"""`auto` and `exact` for min-max tours and paths."""
 
+import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 from pydantic import PositiveInt
 
 from distcover.basics import clock
-from distcover.basics.arrays import Ints
+from distcover.basics.arrays import ints
 from distcover.basics.clock import Deadline
+from distcover.basics.precision import OPTIMAL_GAP
 from distcover.context import Context
+from distcover.errors import InfeasibleError
 from distcover.problems import MinMaxCover
 from distcover.solution import Solution
-from distcover.solvers.auto.node_covers import answer, exact_answer
-from distcover.solvers.auto.scheduler import Budget, Recipe, Rounds, Step
+from distcover.solvers.auto import node_covers
+from distcover.solvers.auto.route_recipe import LABELS_PER_MOVE, RouteRecipe, Then
+from distcover.solvers.auto.scheduler import Budget, Step
 from distcover.solvers.node_cover.integer_program.branching import UNLIMITED, branch_lighter
 from distcover.solvers.node_cover.minmax_instance import MinMaxInstance
 from distcover.solvers.node_cover.threshold_search import EPS, PROBES, Thresholds
 from distcover.solvers.node_cover.walks import tours_around
 from distcover.solvers.papers.even import even_on
-from distcover.solvers.routes.bounds.held_karp import held_karp_bounds
-from distcover.solvers.routes.bounds.labelling import MOST_STOPS
+from distcover.solvers.routes.bounds.length_lp import LengthLp, lp_bounds
+from distcover.solvers.routes.bounds.one_route import branch_on_legs
+from distcover.solvers.routes.bounds.quick import quick_bound
+from distcover.solvers.routes.bounds.relaxation import Relaxation
 from distcover.solvers.routes.bounds.route_generation import route_bounds
-from distcover.solvers.routes.distances import MATRIX, Distances
-from distcover.solvers.routes.search.annealing import RouteSearch, Schedule, improvements, pace
-from distcover.solvers.routes.search.splitting import relocate_route, split_route
-from distcover.solvers.routes.stops import Stops
-from distcover.solvers.routes.subsets import best_routes
+from distcover.solvers.routes.integer_program import routes_within
+from distcover.solvers.routes.measuring import MATRIX_WORK
+from distcover.solvers.routes.search.annealing import Schedule, improvements
+from distcover.solvers.routes.search.routing import COOLING_MOVES, GROWTH, Routing
+from distcover.solvers.routes.stops import Routes, Stops, Table
+from distcover.solvers.routes.subsets import routes_by_depot, share_out
+from distcover.solvers.routes.travel import Travel
 
-Routes = list[Ints]
-
-#: The dynamic program is used while 3^stops * tours is at most this.
-_SUBSET_WORK = 30_000_000
-#: Moves per stop: for the tour that is cut into routes, and for the first cooling.
-_START_MOVES, _RUN_MOVES = 30, 200
-#: The share of the time that such a tour may take.
-_SPLIT_SHARE = 0.4
-#: Each cooling is this much longer than the last, and the final one at least this many times.
-_GROWTH, _FINAL = 1.15, 5
 #: The shares of the coolings that start from new routes, and with one route moved elsewhere.
 _FRESH, _RELOCATED = 0.35, 0.45
-_BOUND_STEPS, _LABELS_PER_MOVE, _REPORT_SECONDS = 3000, 25, 0.1
-#: An instance of at most this many stops has stalled after so many coolings without a gain.
-_SMALL, _STALLED = 100, 10
+_REPORT_SECONDS = 0.1
+_NO_ORDER = "the arcs allow no way to share out the stops among these paths. Raise k, or add roots."
 
 
-def auto(problem: MinMaxCover, context: Context, iterations: PositiveInt | None = None) -> Solution:
-    """Improve the tours of `even` by the route search, and raise the bound in two ways.
+def auto(
+    problem: MinMaxCover,
+    context: Context,
+    iterations: PositiveInt | None = None,
+    then: Then = "balance",
+) -> Solution:
+    """Anneal routes; raise the bound by an ascent, a linear program and generated routes.
 
-    It keeps the factor of `even`, or that of `khani` where its bound confirms it. A dozen stops are
-    solved exactly. An iteration is twenty ruin-and-recreate moves, all in one search.
+    Plain tours start from `even`, and keep its factor, or that of `khani` where the bound confirms
+    it. Other routes have no factor. A dozen stops are solved exactly. At the end it shortens the
+    second longest route and so on or, with `then="total"`, the sum. An iteration is twenty moves.
     """
-    return answer(_Auto(problem, context, iterations))
+    return _Auto(problem, context, iterations, then).answer()
 
 
-def exact(problem: MinMaxCover, context: Context) -> Solution:
-    """A short run of `auto`, then an integer program that asks only for better tours.
+def exact(problem: MinMaxCover, context: Context, then: Then = "balance") -> Solution:
+    """A short run of `auto`, then an integer program that asks only for better routes.
 
     Exponential time. At the limit it returns its best cover and bound.
     """
-    return exact_answer(problem, _Exact, context)
+    solution = _Exact(problem, context, node_covers.EXACT_ITERATIONS, then).answer()
+    return replace(solution, guarantee=1.0) if context.proved else solution
 
 
-class _Auto(Recipe):
-    stops: Stops
-    space: Distances
-    best: Routes
+class _Auto(RouteRecipe):
+    def __init__(
+        self, problem: MinMaxCover, context: Context, iterations: int | None, then: Then
+    ) -> None:
+        super().__init__(context, iterations, then)
+        self.travel = MinMaxInstance(problem) if problem.is_plain else Travel(problem)
+        #: The greatest load of the best routes, in the table's units.
+        self.record = math.inf
 
-    def __init__(self, problem: MinMaxCover, context: Context, iterations: int | None) -> None:
-        super().__init__(context, iterations)
-        self.instance = MinMaxInstance(problem)
-        #: The longest of the best routes, and the length of the next cooling; 0 if there is none.
-        self.record, self.cooling = math.inf, 0
-        #: How long it takes to turn routes into a cover, which is kept back from the deadline.
-        self.handling = 0.0
-        self.generated = False
+    def answer(self) -> Solution:
+        context, problem = self.context, self.context.problem
+        if problem.is_plain:
+            solution = node_covers.answer(self)
+            if self.table is None and self.travel.k > 1 and context.proved and len(problem.stops):
+                for step in self.opening():
+                    step.work(self.budget)
+        else:
+            self.run()
+            solution = context.solution()
+        if context.cover is not None and self.record < math.inf:
+            solution = self.balanced(solution, context.objective)
+        if problem.shifts is not None and context.lower_bound > 1:
+            share = f"{math.floor(1000 * context.lower_bound) / 10:g}%"
+            return replace(
+                solution,
+                message=f"the work does not fit: some part needs {share} of its shift or more",
+            )
+        return solution
 
     def start(self) -> Iterator[Step]:
-        yield Step(self.published_cover)
+        yield Step(self.published_cover if self.context.problem.is_plain else self.quick_bound)
+        if len(self.context.problem.stops):
+            yield from self.opening()
+
+    def opening(self) -> Iterator[Step]:
+        if not self.context.problem.is_plain:
+            self.measure_anyway()
         # Measuring takes about as long as `even`, and cannot always be cut short.
-        if self.context.deadline.remaining < self.context.seconds / 2 or not self.measure():
-            return
-        if (
-            self.space.rule == MATRIX
-            and 3 ** min(self.stops.count, 20) * self.stops.tours <= _SUBSET_WORK
-        ):
-            yield Step(self.solve_by_subsets)
-        elif self.stops.count > 1:
-            yield Step(self.first_routes)
+        elif self.context.deadline.remaining >= self.context.seconds / 2:
+            self.stops = Stops(self.travel)
+            self.table = self.measure(MATRIX_WORK)
+        if self.table:
+            self.routing = Routing(self.table, self.stops.fleet)
+            is_tiny = self.suits_subsets(len(self.stops.fleet.sites))
+            yield Step(self.solve_by_subsets if is_tiny else self.first_routes)
 
-    def bounds(self) -> Iterator[Step]:
-        if self.cooling:
-            yield Step(self.held_karp, 0.12)
-
-    def rounds(self) -> Rounds | None:
-        if not self.cooling or self.context.deadline.remaining <= 2 * self.handling:
-            return None
-        patience = _STALLED if self.stops.count <= _SMALL else math.inf
-        return Rounds(
-            moves=self.cooling, pace=pace(self.space), last=1 + _FINAL, stall_rounds=patience
-        )
-
-    def closing(self) -> Iterator[Step]:
-        """Once the routes are good, a few dozen stops allow a far better bound."""
-        if (
-            self.cooling
-            and not self.generated
-            and self.stops.count <= MOST_STOPS
-            and self.stops.tours > 1
-        ):
+    def strong_bounds(self) -> Iterator[Step]:
+        generates = self.suits_generation(len(self.stops.fleet.sites))
+        if self.has_length_program:
+            yield Step(self.length_program, 0.35 if generates else 0.6)
+        if generates:
             yield Step(self.generate_routes, 0.5)
 
     def search_once(self, budget: Budget, last: bool) -> float:
         """Cool from a variation on the best routes or, last of all, from those themselves."""
         if last:
-            self.take(_Auto.closing(self))
+            self.before_last_cooling()
         moves = None if budget.moves == math.inf else int(budget.moves)
         if not self.context.proved:
-            search = RouteSearch(self.space, self.best if last else self.varied(), self.context.rng)
+            search = self.routing.search(self.best if last else self.varied(), self.context.rng)
             deadline = Deadline(budget.deadline.remaining - self.handling)
             for routes in improvements(search, Schedule(moves, budget.counted), deadline):
                 self.offer(routes, search.record)
                 if self.context.proved:
                     break
-        self.cooling = int(self.cooling * _GROWTH)
+        self.cooling = int(self.cooling * GROWTH)
         return moves or 0.0
 
     def findings(self) -> tuple[Routes, float]:
@@ -136,93 +145,163 @@ class _Auto(Recipe):
 
     def fork(self, context: Context) -> Self:
         fork = super().fork(context)
-        fork.space = self.space.frozen()
+        fork.routing = copy.copy(self.routing).frozen()
+        fork.table = fork.routing.table
         return fork
 
     def published_cover(self, budget: Budget) -> None:
-        self.context.report(tours_around(self.instance.lightest, self.instance))
-        even_on(self.instance, self.context, Thresholds(PROBES, EPS, budget.deadline))
+        assert isinstance(self.travel, MinMaxInstance)
+        self.context.report(tours_around(self.travel.lightest, self.travel))
+        even_on(self.travel, self.context, Thresholds(PROBES, EPS, budget.deadline))
 
-    def measure(self) -> bool:
-        """Find the distances between the stops, unless time runs out."""
-        assert self.context.cover is not None
-        self.stops = Stops(self.instance)
-        if (space := self.stops.distances(self.context.deadline)) is not None:
-            self.space, self.best = space, self.stops.routes(self.context.cover)
-        return space is not None
+    def quick_bound(self, budget: Budget) -> None:
+        self.stops = stops = Stops(self.travel)
+        self.context.report(lower_bound=quick_bound(stops))
+        if not stops.count:
+            self.context.report(stops.cover([ints([])] * len(stops.fleet.sites), stops.fleet))
 
     def solve_by_subsets(self, budget: Budget) -> None:
-        stops = self.stops
-        bound, routes = best_routes(self.space.matrix, stops.count, stops.tours)
-        self.offer(routes, bound)
-        if metric := stops.metric(self.space, budget.deadline):
-            if metric is not self.space:
-                bound = best_routes(metric.matrix, stops.count, stops.tours)[0]
-            self.context.report(lower_bound=stops.proved(bound))
+        assert self.table
+        routes, load = self._by_subsets(self.table)
+        if load == math.inf:
+            raise InfeasibleError(_NO_ORDER)
+        self.offer(routes, load)
+        if metric := self.stops.metric(self.table, budget.deadline):
+            self.prove(
+                [(load if metric is self.table else self._by_subsets(metric)[1]) * metric.unit]
+            )
+
+    def _by_subsets(self, table: Table) -> tuple[Routes, float]:
+        (sites, sizes), by_site = (
+            self.stops.fleet,
+            routes_by_depot(table.space.matrix, table.service),
+        )
+        tables = [by_site[site] for site in sites.tolist()]
+        sets = share_out([each.lengths for each in tables], sizes, self.total)
+        routes = [each.route(held) for each, held in zip(tables, sets, strict=True)]
+        load = ([each.lengths[held] for each, held in zip(tables, sets, strict=True)] / sizes).max()
+        if self.stops.rooted:
+            routes = [
+                np.append(depot, route) for depot, route in enumerate(routes, self.stops.count)
+            ]
+        return routes, float(load)
 
     def first_routes(self, budget: Budget) -> None:
-        """Begin with the routes of `even`, or with those of a split tour if they are better."""
-        starts = [self.best, self.split(None) or self.best]
-        records = [RouteSearch(self.space, routes, self.context.rng).record for routes in starts]
-        self.offer(starts[int(np.argmin(records))], min(records))
-        self.cooling = _RUN_MOVES * self.stops.count
+        """Cut up one tour of all the stops, unless the tours of `even` are better."""
+        routing, cover = self.routing, self.context.cover
+        starts = [] if cover is None else [self.stops.routes(cover)]
+        order = self.one_tour(routing.order(starts[0]) if starts else None)
+        starts += filter(None, [routing.split(order, None)])
+        best = min(starts or [routing.dealt(order)], key=lambda routes: routing.loads(routes).max())
+        self.best, self.cooling = best, COOLING_MOVES * self.stops.count
+        self.offer(best, float(routing.loads(best).max()))
 
-    def split(self, rng: np.random.Generator | None) -> Routes | None:
-        """Cut one good tour of all the stops into routes of about the same length."""
-        stops = self.stops
-        order = np.concatenate([route[int(stops.rooted) :] for route in self.best])
-        if self.instance.forest.tree_count == 1:
-            search = RouteSearch(self.space, [order], self.context.rng)
-            deadline, moves, counted = self.budget.part(
-                _SPLIT_SHARE, moves=_START_MOVES * stops.count
-            )
-            for _ in search.anneal(Schedule(int(moves), counted), deadline):
-                pass
-            order = search.best()[0]
-        return split_route(self.space, order, stops.tours, stops.depots, rng)
-
-    def offer(self, routes: Routes, longest: float) -> None:
-        if longest < self.record:
+    def offer(self, routes: Routes, load: float) -> None:
+        if load < self.record:
             began = clock.now()
-            self.best, self.record = routes, longest
-            self.context.report(self.stops.cover(routes))
+            self.best, self.record = routes, load
+            if self.context.cover is not None or self.routing.is_passable(routes):
+                self.context.report(self.stops.cover(routes, self.stops.fleet))
             self.handling = clock.now() - began
 
     def varied(self) -> Routes:
         """A start for one more cooling: the best routes, a variation on them, or new ones."""
-        rng, draw = self.context.rng, self.context.rng.random()
+        routing, rng, draw = self.routing, self.context.rng, self.context.rng.random()
         if draw < _FRESH:
-            return self.split(rng) or self.best
-        if draw < _FRESH + _RELOCATED and not self.stops.rooted:
-            return relocate_route(self.space, self.best, rng)
-        return self.best
+            return routing.split(self.one_tour(routing.order(self.best)), rng) or self.best
+        return routing.relocated(self.best, rng) if draw < _FRESH + _RELOCATED else self.best
 
-    def held_karp(self, budget: Budget) -> None:
-        steps = min(budget.moves // 4 + 1, _BOUND_STEPS) if budget.counted else math.inf
+    def prove(self, loads: Iterable[float]) -> None:
+        """Report bounds on the greatest load, in weight, though not more often than is useful."""
         best, due = 0.0, Deadline(0.0)
-        for bound in held_karp_bounds(self.stops, self.space, budget.deadline, steps):
-            best = max(best, bound)
-            if due.expired:
+        for load in loads:
+            if load == math.inf:
+                raise InfeasibleError(_NO_ORDER)
+            best = max(best, self.stops.proved_load(load))
+            if due.expired or best >= self._worth_proving:
                 self.context.report(lower_bound=best)
                 due = Deadline(_REPORT_SECONDS)
+            if self.context.proved:
+                return
         self.context.report(lower_bound=best)
 
+    @property
+    def _worth_proving(self) -> float:
+        """The least bound that shows the best cover to be optimal."""
+        value = self.context.objective
+        return value - max(0.99 * self.context.problem.unit.size, value * OPTIMAL_GAP / 2)
+
+    def span(self, table: Table) -> tuple[float, float]:
+        """The bound, and the bound worth proving, as loads in a table."""
+        factor = self.stops.longest_shift / table.unit
+        return self.context.lower_bound * factor, self._worth_proving * factor
+
+    def held_karp(self, budget: Budget) -> None:
+        routes = self.stops.routes_at(self.stops.fleet)
+        self.prove(float(loads.min()) for loads in self.held_karp_loads(routes, budget))
+
+    def length_program(self, budget: Budget) -> None:
+        stops, metric = self.stops, self.metric()
+        low, high = self.span(metric)
+        lp = LengthLp(Relaxation.of(metric, *stops.routes_at(stops.fleet)), high, self.context.rng)
+        bounds = self.lp_rounds(lp_bounds(lp, low, high, budget.deadline), budget)
+        self.prove(load * metric.unit for load in bounds)
+        if (
+            len(stops.fleet.sites) == 1
+            and self.may_branch
+            and not (self.context.proved or budget.deadline.expired)
+        ):
+            for order, load in branch_on_legs(lp, high, budget.deadline):
+                if order is not None:
+                    first = stops.count if stops.rooted else 0
+                    routes = [np.append(first, lp.relaxation.kept[order])]
+                    self.offer(routes, float(self.routing.loads(routes)[0]))
+                self.prove([load * metric.unit])
+
+    @property
+    def may_branch(self) -> bool:
+        """Only the clock limits a branching."""
+        return not self.budget.counted
+
     def generate_routes(self, budget: Budget) -> None:
-        stops, self.generated = self.stops, True
-        metric = stops.metric(self.space, budget.deadline)
-        if metric is not None and metric.rule == MATRIX:
-            low, labels = (
-                self.context.lower_bound / self.instance.scale,
-                budget.moves * _LABELS_PER_MOVE,
-            )
-            for bound in route_bounds(stops, metric, low, self.record, budget.deadline, labels):
-                self.context.report(lower_bound=stops.proved(bound))
+        metric, labels = self.metric(), budget.moves * LABELS_PER_MOVE
+        bounds = route_bounds(metric, self.stops.fleet, self.span(metric), budget.deadline, labels)
+        self.prove(load * metric.unit for load in bounds)
 
 
 class _Exact(_Auto):
+    may_branch = True
+
+    def start(self) -> Iterator[Step]:
+        if self.context.problem.is_plain:
+            node_covers.refuse_if_large(self.context.problem, 1)
+        else:
+            self.stops = Stops(self.travel)
+            self.refuse_if_large(len(self.stops.fleet.sites))
+        return super().start()
+
     def closing(self) -> Iterator[Step]:
         yield from super().closing()
         yield Step(self.branch)
 
     def branch(self, budget: Budget) -> None:
-        branch_lighter(self.instance, self.context, budget.deadline, UNLIMITED)
+        if isinstance(self.travel, MinMaxInstance):
+            branch_lighter(self.travel, self.context, budget.deadline, UNLIMITED)
+            return
+        assert self.table
+        metric, fleet, before = (
+            self.stops.metric(self.table, budget.deadline),
+            self.stops.fleet,
+            math.nan,
+        )
+        while (
+            metric
+            and self.record != before
+            and not (self.context.proved or budget.deadline.expired)
+        ):
+            before, has_cover = self.record, self.context.cover is not None
+            limit = self.span(metric)[1] if has_cover else self.routing.longest_load
+            routes, load = routes_within(metric, fleet, len(fleet.sites), limit, budget.deadline)
+            if routes:
+                self.offer(routes, float(self.routing.loads(routes).max()))
+            self.prove([load * metric.unit if has_cover or load < limit else math.inf])

@@ -76,6 +76,8 @@ class Recipe(ABC):
     moves_per_iteration = 20
     #: Up to this many nodes, workers would only slow the answer down.
     tiny: float = 30
+    #: The share of the time that `run` leaves for whatever follows it.
+    reserve = 0.0
 
     def __init__(self, context: Context, iterations: int | None = None) -> None:
         self.context = context
@@ -129,6 +131,17 @@ class Recipe(ABC):
 
     def run(self) -> None:
         """Take the recipe from its start to its end."""
+        whole, self.context.deadline = (
+            self.context.deadline,
+            self.context.deadline.share(1 - self.reserve),
+        )
+        self.budget = self.budget._replace(deadline=self.context.deadline)
+        try:
+            self._run()
+        finally:
+            self.context.deadline, self.budget = whole, self.budget._replace(deadline=whole)
+
+    def _run(self) -> None:
         for step in self.start():
             step.work(self.budget.part(*step[1:]))
             if self.context.proved:

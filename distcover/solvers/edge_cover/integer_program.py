@@ -8,11 +8,11 @@ from distcover.basics.arrays import Floats, Ints, ints, pair_keys
 from distcover.basics.clock import Deadline
 from distcover.kernels.euler import euler_tour
 from distcover.kernels.forests import rooted_forest
+from distcover.kernels.node_sets import NodeSets
 from distcover.solution import Piece
 from distcover.solvers.edge_cover.bounds import pricing
 from distcover.solvers.edge_cover.bounds.clique_lp import rounded
 from distcover.solvers.edge_cover.bounds.cut_lp import SCALED_COVER, CutLp
-from distcover.solvers.edge_cover.bounds.node_sets import NodeSets
 from distcover.solvers.edge_cover.instance import Arcs
 from distcover.solvers.edge_cover.search.incumbent import Incumbent
 

@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distcover.basics.arrays import Floats, Ints, frozen, ints
+from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
 from distcover.kernels.jit import kernel, step
 
 
 class Distances(NamedTuple):
-    """Distances between stops. The depots, one per route, come after the `len(near)` others."""
+    """Distances between stops. The depots come after the `len(near)` others.
+
+    A depot is where its route starts as the first of a pair, and where it ends as the second. So an
+    open route is a loop too, and an end that is free lies at no distance from anything.
+    """
 
     #: Each stop's near others, nearest first, and how far they are; infinite for padding.
     near: Ints
@@ -20,12 +24,16 @@ class Distances(NamedTuple):
     table: Floats
     width: int
     rule: int
-    #: False if some distances are overestimates, on which no bound may rest.
+    #: False if some distances are estimates, on which no bound may rest.
     exact: bool
+    #: If not, a matrix is followed by its transpose, and `gaps` are the shorter of the two ways.
+    symmetric: bool = True
+    #: Without a matrix: how many rows after a depot's start its end lies.
+    ends: int = 0
 
     @property
     def matrix(self) -> Floats:
-        return self.table.reshape(-1, self.width)
+        return self.table[: self.width**2].reshape(-1, self.width)
 
     def frozen(self) -> "Distances":
         """The same after a journey to another process, which can leave arrays writable."""
@@ -33,10 +41,31 @@ class Distances(NamedTuple):
             near=frozen(self.near), gaps=frozen(self.gaps), table=frozen(self.table)
         )
 
+    def with_matrix(self, matrix: Floats, symmetric: bool) -> "Distances":
+        table = floats(matrix).ravel() if symmetric else np.append(matrix, matrix.T)
+        return self._replace(table=table, width=len(matrix), symmetric=symmetric).frozen()
+
+    def with_depots(self, starts: Ints, ends: Ints) -> "Distances":
+        """The same stops with other depots, each from two of the present ones; -1 is free."""
+        stops = np.arange(len(self.near))
+        symmetric = self.symmetric and np.array_equal(starts, ends)
+        if self.rule == MATRIX:
+            rows, columns = np.append(stops, starts), np.append(stops, ends)
+            matrix = self.matrix[np.ix_(rows, columns)]
+            matrix[rows < 0] = matrix[:, columns < 0] = 0.0
+            return self.with_matrix(matrix, symmetric)
+        tail = int(self.table[-1]) if self.rule == HUBS else 0
+        records = self.table[: len(self.table) - tail].reshape(-1, self.width)
+        rows = np.concatenate((stops, starts, np.where(ends < 0, -1, ends + self.ends)))
+        records = np.where(rows[:, None] < 0, np.nan, records[rows])
+        table = np.append(records, self.table[len(self.table) - tail :])
+        return self._replace(table=table, symmetric=symmetric, ends=len(starts)).frozen()
+
 
 MATRIX, HUBS, EUCLIDEAN, SPHERE, MANHATTAN, MAXIMUM, UNIFORM = range(7)
 #: A record holds a stop's hub, the way there, and pairs of a neighbour and its distance. Other
-#: stops are overestimated through the matrix of the hubs, which follows the records.
+#: stops are estimated through the matrix of the hubs. That follows the records, so its rows count
+#: from the table's end; the last entry is the size of all that follows them.
 HUB_ROW, HUB, TO_HUB, NEIGHBOUR = range(4)
 
 
@@ -44,21 +73,35 @@ HUB_ROW, HUB, TO_HUB, NEIGHBOUR = range(4)
 def distance(space: Distances, first: int, second: int) -> float:
     if space.rule == MATRIX:
         return space.table[np.uint64(first * space.width + second)]  # type: ignore[no-any-return]
-    return _worked_out(space.table, space.width, space.rule, first, second)
+    second += space.ends if second >= len(space.near) else 0
+    return _worked_out(space.table, space.width, space.rule, space.symmetric, first, second)
 
 
 @step
-def _worked_out(table: Floats, width: int, rule: int, first: int, second: int) -> float:
+def distance_back(space: Distances, first: int, second: int) -> float:
+    """From the second to the first. A matrix is still read in the first one's row."""
+    if space.rule == MATRIX:
+        row = first if space.symmetric else first + space.width
+        return space.table[np.uint64(row * space.width + second)]  # type: ignore[no-any-return]
+    return distance(space, second, first)
+
+
+@step
+def _worked_out(
+    table: Floats, width: int, rule: int, both_ways: bool, first: int, second: int
+) -> float:
     one, two, total = first * width, second * width, 0.0
-    if first == second or rule == UNIFORM:
-        return 0.0 if first == second else 1.0
+    if first == second or math.isnan(table[one] + table[two]):
+        return 0.0
+    if rule == UNIFORM:
+        return 1.0
     if rule == HUBS:
         for place in range(NEIGHBOUR, width, 2):
             if table[one + place] == second:
                 return float(table[one + place + 1])
-            if table[two + place] == first:
+            if both_ways and table[two + place] == first:
                 return float(table[two + place + 1])
-        between = table[int(table[one + HUB_ROW] + table[two + HUB])]
+        between = table[len(table) + int(table[one + HUB_ROW] + table[two + HUB])]
         return float(table[one + TO_HUB] + table[two + TO_HUB] + between)
     axis = 0
     while axis < width:
@@ -85,3 +128,8 @@ def distances(space: Distances, first: Ints, second: Ints) -> Floats:
 def _measure(space: Distances, first: Ints, second: Ints, found: Floats) -> None:
     for place in range(len(first)):
         found[place] = distance(space, first[place], second[place])
+
+
+def legs(space: Distances, route: Ints) -> Floats:
+    """From each stop of a loop to the next."""
+    return distances(space, route, np.roll(route, -1))

@@ -1,10 +1,14 @@
 """Fill the table of distances: a matrix if one is affordable, else stand-ins."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from distcover.basics.arrays import Floats, Ints, distinct, floats, frozen, ints, marked
 from distcover.basics.clock import Deadline
+from distcover.basics.metrics import Metric
 from distcover.graph import HOPS, Graph
 from distcover.kernels.adjacency import Costed
 from distcover.kernels.euler import euler_tour, first_visits
@@ -21,20 +25,26 @@ MATRIX_STOPS = 3200
 _NEAR, _DIRECTIONS = 24, 5
 _CACHED_STOPS = 500
 #: The work of a matrix of shortest paths, in edges scanned, that takes a few seconds.
-_MATRIX_WORK = 500_000_000
+MATRIX_WORK = 500_000_000
+WORK_PER_SECOND = 3e8
 _NODE_WORK = 40
 _SLICE_WORK = 20_000_000
 _HUBS, _EXACT_HUBS = 1024, 8
 #: The search for a stop's nearest others follows only this many of each node's cheapest edges.
 _BRANCHING = 64
+#: Hubs are joined as if every arc went both ways. On arcs, ways are taken as so much longer.
+_ONE_WAY_DETOUR = 1.25
 
 _Room = tuple[Ints, Ints, Floats, Heap]
 
 
 def local_order(network: Network, nodes: Ints) -> Ints:
-    """The nodes as a walk round a spanning tree meets them, so that near stops share caches."""
-    if len(nodes) <= _CACHED_STOPS:
-        return nodes
+    """The nodes in an order in which near stops share caches."""
+    return nodes if len(nodes) <= _CACHED_STOPS else tree_order(network, nodes)
+
+
+def tree_order(network: Network, nodes: Ints) -> Ints:
+    """The nodes as a walk round a spanning tree meets them."""
     n = network.n
     # The extra node n joins the components.
     tails, heads = np.append(network.tails, nodes), np.append(network.heads, np.full(len(nodes), n))
@@ -45,16 +55,28 @@ def local_order(network: Network, nodes: Ints) -> Ints:
     return first_visits(walk[marked(n + 1, nodes)[walk]])
 
 
-def on_network(network: Network, places: Ints, count: int, deadline: Deadline) -> Distances | None:
-    """Shortest-path distances between nodes, the first `count` distinct. None if time runs out."""
-    sources = len(distinct(places))
-    affordable = _matrix_work(network, sources) <= _MATRIX_WORK or sources <= 2 * _NEAR
-    if len(places) <= MATRIX_STOPS and affordable:
+def on_network(
+    network: Network, places: Ints, count: int, deadline: Deadline, work: float = MATRIX_WORK
+) -> Distances | None:
+    """Shortest-path distances between nodes, the first `count` distinct. None if time runs out.
+
+    They are a matrix if that takes no more than `work`.
+    """
+    if _has_matrix(network, places, work):
         matrix = shortest_paths(network, places, deadline)
-        return None if matrix is None else from_matrix(matrix, count)
-    if len(places) <= MATRIX_STOPS and 2 * len(network.costs) >= network.n * (network.n - 1):
-        return from_matrix(_direct(network)[np.ix_(places, places)], count)._replace(exact=False)
+        return None if matrix is None else from_matrix(matrix, count, not network.directed)
+    pairs = network.n * (network.n - 1) / (1 if network.directed else 2)
+    if len(places) <= MATRIX_STOPS and len(network.costs) >= pairs:
+        direct = _direct(network)[np.ix_(places, places)]
+        if np.isfinite(direct).all():
+            return from_matrix(direct, count, not network.directed)._replace(exact=False)
     return _by_hubs(network, places, count, deadline)
+
+
+def _has_matrix(network: Network, places: Ints, work: float) -> bool:
+    sources = len(distinct(places))
+    affordable = _matrix_work(network, sources) <= work or sources <= 2 * _NEAR
+    return len(places) <= MATRIX_STOPS and affordable
 
 
 def on_points(graph: Graph, places: Ints, count: int, deadline: Deadline) -> Distances | None:
@@ -89,8 +111,9 @@ def on_points(graph: Graph, places: Ints, count: int, deadline: Deadline) -> Dis
     return _packed(rule or distances.EUCLIDEAN, near, gaps, points, points.shape[1])
 
 
-def from_matrix(matrix: Floats, count: int) -> Distances:
-    width = min(_NEAR, count - 1)
+def from_matrix(matrix: Floats, count: int, symmetric: bool = True) -> Distances:
+    width, given = max(0, min(_NEAR, count - 1)), matrix
+    matrix = matrix if symmetric else np.minimum(matrix, matrix.T)
     near, gaps = np.empty((count, width), np.int64), np.empty((count, width))
     for first in range(0, count, 256):
         rows = np.arange(first, min(count, first + 256))
@@ -100,7 +123,7 @@ def from_matrix(matrix: Floats, count: int) -> Distances:
         order = np.lexsort((found, np.take_along_axis(block, found, 1)))
         near[rows] = np.take_along_axis(found, order[:, 1:], 1)
         gaps[rows] = np.take_along_axis(block, near[rows], 1)
-    return _packed(distances.MATRIX, near, gaps, matrix, len(matrix))
+    return _packed(distances.MATRIX, near, gaps, floats([]), 0).with_matrix(given, symmetric)
 
 
 def _favouring_bridges(block: Floats, matrix: Floats) -> Floats:
@@ -120,14 +143,14 @@ def _favouring_bridges(block: Floats, matrix: Floats) -> Floats:
 
 
 def shortest_paths(network: Network, places: Ints, deadline: Deadline) -> Floats | None:
-    """The symmetric matrix of distances between these nodes, or None if time runs out."""
+    """The matrix of distances between these nodes, or None if time runs out."""
     sources, rows = np.unique(places, return_inverse=True)
     if _matrix_work(network, len(sources)) < len(sources) * _search_work(network):
         matrix = _direct(network)
         for via in range(network.n):
             if deadline.expired:
                 return None
-            _relax_through(matrix, matrix[via].copy())
+            _relax_through(matrix, matrix[:, via].copy(), matrix[via].copy())
         return matrix[np.ix_(places, places)]
     matrix = np.empty((len(sources), len(sources)))
     batch = max(1, _SLICE_WORK // _search_work(network))
@@ -137,7 +160,7 @@ def shortest_paths(network: Network, places: Ints, deadline: Deadline) -> Floats
         matrix[first : first + batch] = network.distances(sources[first : first + batch])[
             :, sources
         ]
-    return floats(np.minimum(matrix, matrix.T)[np.ix_(rows, rows)])
+    return floats(_evened(network, matrix)[np.ix_(rows, rows)])
 
 
 def _search_work(network: Network) -> int:
@@ -151,9 +174,9 @@ def _matrix_work(network: Network, sources: int) -> int:
 
 
 @kernel
-def _relax_through(matrix: Floats, via: Floats) -> None:
+def _relax_through(matrix: Floats, to_via: Floats, via: Floats) -> None:
     for row in range(len(via)):
-        there = via[row]
+        there = to_via[row]
         for column in range(len(via)):
             matrix[row, column] = min(matrix[row, column], there + via[column])
 
@@ -162,7 +185,11 @@ def _direct(network: Network) -> Floats:
     matrix = np.full((network.n, network.n), np.inf)
     np.minimum.at(matrix, (network.tails, network.heads), network.costs)
     np.fill_diagonal(matrix, 0.0)
-    return floats(np.minimum(matrix, matrix.T))
+    return _evened(network, matrix)
+
+
+def _evened(network: Network, matrix: Floats) -> Floats:
+    return matrix if network.directed else floats(np.minimum(matrix, matrix.T))
 
 
 def _packed(rule: int, near: Ints, gaps: Floats, table: Floats, width: int) -> Distances:
@@ -177,11 +204,12 @@ def _hub_distances(
     near: Ints, gaps: Floats, hub: Ints, to_hub: Floats, matrix: Floats
 ) -> Distances:
     records = np.full((len(hub), distances.NEIGHBOUR + 2 * near.shape[1]), -1.0)
-    records[:, distances.HUB_ROW] = records.size + hub * len(matrix)
+    records[:, distances.HUB_ROW] = hub * len(matrix) - matrix.size - 1
     records[:, distances.HUB], records[:, distances.TO_HUB] = hub, to_hub
     records[: len(near), distances.NEIGHBOUR :: 2] = np.where(np.isfinite(gaps), near, -1)
     records[: len(near), distances.NEIGHBOUR + 1 :: 2] = gaps
-    return _packed(distances.HUBS, near, gaps, np.append(records, matrix), records.shape[1])
+    table = np.concatenate((records, matrix, matrix.size + 1), axis=None)
+    return _packed(distances.HUBS, near, gaps, table, records.shape[1])
 
 
 def _by_hubs(network: Network, places: Ints, count: int, deadline: Deadline) -> Distances | None:
@@ -189,7 +217,9 @@ def _by_hubs(network: Network, places: Ints, count: int, deadline: Deadline) -> 
     nearest = _nearest_stops(network, places[:count], deadline)
     if nearest is None:
         return None
-    depots = distinct(places[count:])
+    directed, depots = network.directed, distinct(places[count:])
+    if directed:
+        network = Network(network.n, network.tails, network.heads, network.costs * _ONE_WAY_DETOUR)
     sample = np.random.default_rng(0).permutation(places[:count])
     labels = components(network.n, network.tails, network.heads)[sample]
     _, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
@@ -214,7 +244,9 @@ def _by_hubs(network: Network, places: Ints, count: int, deadline: Deadline) -> 
         ]
     if matrix is None:
         return None
-    return _hub_distances(*nearest, hub[places], to_hub[places], matrix)
+    return _hub_distances(*nearest, hub[places], to_hub[places], matrix)._replace(
+        symmetric=not directed
+    )
 
 
 def _nearest_stops(network: Network, stops: Ints, deadline: Deadline) -> tuple[Ints, Floats] | None:
@@ -263,3 +295,13 @@ def _find_nearest(
                 work += 10
         done += 1
     return done
+
+
+def point_unit(metric: Metric) -> float:
+    """What a distance of 1 weighs beyond a matrix's size, where it is that of the embedding."""
+    pair = replace(metric, points=floats([[0.0, 0.0], [0.0, 1.0]]), rounding="none")
+    apart = float(np.linalg.norm(pair.embedding[1] - pair.embedding[0]))
+    on_globe = metric.kind in ("geo", "haversine")
+    return float(pair.between(ints([0]), ints([1]))[0]) / (
+        2 * math.asin(apart / 2) if on_globe else apart
+    )

@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from distcover.basics.arrays import Floats, Ints, distinct, floats, ints, pair_keys
+from distcover.basics.arrays import Floats, Ints, distinct, floats, pair_keys
 from distcover.basics.names import HOPS
 from distcover.kernels.edges import has_all_edges, working_edges
 from distcover.kernels.paths import Network
-from distcover.problems import MinMaxCover
+from distcover.problems import MinMaxCover, Problem
 from distcover.solution import Piece
 
 _EXACT_SUMS = 2.0**52
@@ -17,22 +17,23 @@ _EXACT_SUMS = 2.0**52
 class Travel:
     """Costs are in units of `scale`, and `whole` numbers where the weights have a common unit."""
 
-    def __init__(self, problem: MinMaxCover) -> None:
-        self.graph, self.k, self.roots = problem.graph, problem.k, problem.roots
-        self.n = n = problem.graph.n
-        #: The nodes that a cover holds, roots included.
-        self.stops = ints(np.arange(n))
-        if problem.terminals is not None:
-            roots = ints([]) if self.roots is None else self.roots
-            self.stops = distinct(np.append(problem.terminals, roots))
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.graph, self.roots = problem, problem.graph, problem.roots
+        self.n = problem.graph.n
+        #: The nodes that a cover holds, roots and ends included.
+        fixed = [nodes for nodes in (problem.roots, problem.ends) if nodes is not None]
+        self.stops = distinct(np.concatenate((problem.stops, *fixed)))
+        #: The most parts; if their number is to be found, enough.
+        self.k = problem.k if isinstance(problem, MinMaxCover) else max(1, len(problem.stops))
         #: False for a large point set, of which only some edges between stops are kept.
         self.complete = has_all_edges(self.graph)
         #: Whether it is a point set whose distances are rounded, so that a detour may be shorter.
         metric, by_hops = self.graph.metric, self.graph.weight_names[0] == HOPS
         self.rounded = metric is not None and metric.rounding != "none" and not by_hops
         edges = working_edges(self.graph, self.stops if len(self.stops) else None)
-        unit = problem.unit.size
-        self.whole = bool(unit and edges.costs.sum() / unit < _EXACT_SUMS)
+        unit = problem.length_unit.size
+        service = 0.0 if problem.service is None else problem.service.sum()
+        self.whole = bool(unit and (edges.costs.sum() + service) / unit < _EXACT_SUMS)
         self.scale = unit if self.whole else 1.0
         self.edges = edges.costing(self.scaled(edges.costs))
 
@@ -41,6 +42,7 @@ class Travel:
 
     @cached_property
     def network(self) -> Network:
+        """The edges, whichever way they point."""
         return Network(self.n, self.edges.tails, self.edges.heads, self.edges.costs)
 
     def straight_from(self, node: int) -> Floats:

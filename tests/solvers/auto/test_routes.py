@@ -7,16 +7,17 @@ import distcover as dc
 from distcover.basics.clock import Deadline
 from distcover.basics.metrics import Metric
 from distcover.kernels import edges
-from distcover.solvers.auto import routes as recipe
+from distcover.solvers.auto import route_recipe as recipe
+from distcover.solvers.auto import routes as min_max
 from distcover.solvers.node_cover.bounds.quick import lower_bound
 from distcover.solvers.node_cover.minmax_instance import MinMaxInstance
 from distcover.solvers.routes import measuring
 from distcover.solvers.routes import stops as tour_stops
-from distcover.solvers.routes.bounds.held_karp import held_karp_bounds
-from distcover.solvers.routes.subsets import best_routes
+from distcover.solvers.routes.bounds.held_karp import held_karp_loads
 from distcover.solvers.run import run
 from tests.solvers.node_cover.brute_force import optimum
 from tests.solvers.node_cover.instances import point_set, random_problem
+from tests.solvers.routes.brute_force import least_load
 from tests.suite import check_algorithm, graph_of
 
 
@@ -82,10 +83,10 @@ def test_bounds_on_rounded_points_allow_for_detours(monkeypatch, matrix_stops):
 def test_the_bound_holds_at_every_step_and_passes_the_forest(roots):
     problem = scattered(13, k=len(roots or "ab"), roots=roots)
     stops = tour_stops.Stops(MinMaxInstance(problem))
-    space = stops.distances(Deadline())
-    best = max(held_karp_bounds(stops, space, Deadline()))
+    table, routes = stops.measure(Deadline()), stops.routes_at(stops.fleet)
+    best = max(loads.min() for loads in held_karp_loads(stops, table, routes, Deadline(), np.inf))
     forest = stops.travel.lightest.weights.sum() / problem.k
-    assert forest < best <= best_routes(space.matrix, stops.count, stops.tours)[0]
+    assert forest < best <= least_load(table, stops.fleet)
 
 
 @pytest.mark.parametrize("rounding", ["none", "nearest", "up"])
@@ -128,7 +129,7 @@ def test_iterations_give_one_answer_on_any_number_of_workers():
 
 @pytest.mark.parametrize("executor", [None, Pickling()])
 def test_a_small_instance_stalls_without_a_limit(monkeypatch, executor):
-    monkeypatch.setattr(recipe, "_RUN_MOVES", 30)
+    monkeypatch.setattr(min_max, "COOLING_MOVES", 30)
     problem = scattered(20, k=2, roots=[0])
     result = run(problem, time_limit=1e9, executor=executor)
     assert result.lower_bound > lower_bound(problem)

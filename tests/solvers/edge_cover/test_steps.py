@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import floyd_warshall
 import distcover as dc
 from distcover.basics.clock import Deadline
 from distcover.check.covers import check_cover
+from distcover.kernels.minimum_cut import minimum_cut
 from distcover.solvers.edge_cover.arborescence import minimum_arborescence
 from distcover.solvers.edge_cover.bounds.clique_lp import bounds_by_all_nodes
 from distcover.solvers.edge_cover.bounds.lagrangian import lagrangian_steps
@@ -17,7 +18,6 @@ from distcover.solvers.edge_cover.bounds.quick import lower_bound
 from distcover.solvers.edge_cover.building import quick_cover
 from distcover.solvers.edge_cover.instance import prepare
 from distcover.solvers.edge_cover.search.trees import search_trees
-from distcover.solvers.papers.fujito import minimum_cut
 from distcover.solvers.papers.hibi_fujito import merge_groups
 from distcover.solvers.papers.konemann import improving_nodes
 from distcover.solvers.papers.nguyen_directed import Dual

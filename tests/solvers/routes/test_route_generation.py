@@ -9,17 +9,19 @@ from distcover.solvers.node_cover.minmax_instance import MinMaxInstance
 from distcover.solvers.routes.bounds import labelling as prize_routes
 from distcover.solvers.routes.bounds.route_generation import route_bounds
 from distcover.solvers.routes.stops import Stops
-from distcover.solvers.routes.subsets import best_routes
 from distcover.solvers.run import run
+from tests.solvers.routes.brute_force import least_load
 from tests.suite import random_graph
 
 
 def bound_and_optimum(problem, aim):
     """`aim` times the optimum stands for the best cover's value, which the proof must not need."""
     stops = Stops(MinMaxInstance(problem))
-    space = stops.distances(Deadline())
-    best = best_routes(space.matrix, stops.count, stops.tours)[0]
-    return max(route_bounds(stops, space, 0.0, aim * best, Deadline()), default=0.0), best
+    table = stops.measure(Deadline())
+    best = least_load(table, stops.fleet)
+    return max(
+        route_bounds(table, stops.fleet, (0.0, aim * best), Deadline(), np.inf), default=0.0
+    ), best
 
 
 @pytest.mark.parametrize("remembered", [1, 8])
@@ -48,8 +50,8 @@ def test_coincident_stops_that_could_be_circled_for_ever_end_the_search():
     points = np.repeat([[0.0, 0.0], [3.0, 4.0], [3.0, -4.0]], [1, 12, 12], axis=0)
     result = run(dc.MinMaxTour(dc.Graph.from_points(points), 2, [0]), options={"iterations": 300})
     assert result.objective == 10
-    labeller = prize_routes.Labeller(np.zeros((20, 20)))
-    assert labeller.search(np.ones(20), np.ones(20), 5.0) is None
+    labeller = prize_routes.Labeller(np.zeros((20, 20)), np.zeros(20))
+    assert labeller.search(np.ones((2, 20)), np.ones(20), 5.0) is None
 
 
 def test_auto_proves_a_small_round_of_visits_optimal():

@@ -9,7 +9,7 @@ from distcover.basics.metrics import Metric
 from distcover.kernels.paths import Network
 from distcover.solvers.routes import measuring
 from distcover.solvers.routes.distances import MATRIX, distances
-from distcover.solvers.routes.search.annealing import RouteSearch, Schedule, _listed
+from distcover.solvers.routes.search.annealing import Duties, RouteSearch, Schedule, _listed
 from distcover.solvers.routes.search.splitting import relocate_route, split_route
 
 
@@ -94,7 +94,9 @@ def test_it_finds_the_perfect_tour_of_a_lattice():
 def test_a_route_is_relocated_to_the_cluster_that_needs_it():
     line = np.array([0, 1, 2, 3, 100, 110, 120, 130])
     space = point_space(np.column_stack((line, np.zeros(8))))
-    found = relocate_route(space, np.split(np.arange(8), [2, 4]), np.random.default_rng(0))
+    found = relocate_route(
+        space, np.split(np.arange(8), [2, 4]), np.zeros(8), np.random.default_rng(0)
+    )
     assert sorted(np.concatenate(found)) == list(range(8)) and len(found) == 3
     assert [0, 1, 2, 3] in map(sorted, found) and max(lengths(space, found)) < 60
 
@@ -102,7 +104,7 @@ def test_a_route_is_relocated_to_the_cluster_that_needs_it():
 def test_splitting_gives_each_cluster_its_own_depot():
     square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
     space = point_space(np.vstack([square + 50 * cluster for cluster in range(3)]), [8, 0, 4])
-    found = split_route(space, np.arange(12), 3, np.arange(12, 15))
+    found = split_route(space, np.arange(12), np.arange(12, 15), Duties(sizes=np.ones(3)))
     assert [sorted(route) for route in found] == [
         [8, 9, 10, 11, 12],
         [0, 1, 2, 3, 13],

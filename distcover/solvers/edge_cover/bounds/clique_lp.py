@@ -7,11 +7,11 @@ import numpy as np
 from distcover.basics.arrays import Floats, floats, ints
 from distcover.basics.clock import Deadline
 from distcover.basics.precision import SUM_ERROR
+from distcover.kernels.linear_program import Entries
+from distcover.kernels.node_sets import NodeSets
 from distcover.solution import Piece
 from distcover.solvers.edge_cover.bounds.cliques import greedy_cliques
 from distcover.solvers.edge_cover.bounds.cut_lp import CutLp
-from distcover.solvers.edge_cover.bounds.linear_program import Entries
-from distcover.solvers.edge_cover.bounds.node_sets import NodeSets
 from distcover.solvers.edge_cover.instance import Instance, certain_roots
 from distcover.solvers.edge_cover.search.incumbent import Incumbent, guided_cover
 

@@ -5,7 +5,7 @@ import numpy as np
 from distcover.basics.arrays import Ints
 from distcover.kernels.adjacency import Adjacency
 from distcover.kernels.jit import kernel
-from distcover.solvers.edge_cover.bounds.node_sets import NodeSets
+from distcover.kernels.node_sets import NodeSets
 
 _MOST_STEPS = 100_000_000
 _HUB = 4

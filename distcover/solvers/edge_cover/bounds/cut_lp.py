@@ -20,12 +20,12 @@ from distcover.basics.arrays import Flags, Floats, Ints, concatenated, floats, f
 from distcover.basics.clock import Deadline
 from distcover.kernels.forests import rooted_forest
 from distcover.kernels.highs import Basis
+from distcover.kernels.linear_program import Certificate, Entries, LinearProgram
+from distcover.kernels.node_sets import NodeSets
+from distcover.kernels.separation import VIOLATION, FlowNetwork
 from distcover.solvers.edge_cover.bounds import pricing
 from distcover.solvers.edge_cover.bounds.cut_rows import cut_entries
 from distcover.solvers.edge_cover.bounds.dual_ascent import ascend
-from distcover.solvers.edge_cover.bounds.linear_program import Certificate, Entries, LinearProgram
-from distcover.solvers.edge_cover.bounds.node_sets import NodeSets
-from distcover.solvers.edge_cover.bounds.separation import VIOLATION, FlowNetwork
 from distcover.solvers.edge_cover.instance import NO_ARCS, Arcs, Instance
 
 #: Costs are scaled so that a known cover costs about this much, far above HiGHS's tolerances.

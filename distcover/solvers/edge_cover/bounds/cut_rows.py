@@ -5,8 +5,8 @@ import numpy as np
 from distcover.basics.arrays import Flags, Floats, Ints, frozen, ints
 from distcover.kernels.adjacency import Adjacency, arcs_from, edges_at
 from distcover.kernels.jit import kernel
-from distcover.solvers.edge_cover.bounds.linear_program import Entries
-from distcover.solvers.edge_cover.bounds.node_sets import NodeSets
+from distcover.kernels.linear_program import Entries
+from distcover.kernels.node_sets import NodeSets
 from distcover.solvers.edge_cover.instance import Arcs
 
 

@@ -10,8 +10,8 @@ from distcover.basics.arrays import Flags, Floats, Ints, frozen, ints
 from distcover.basics.clock import Deadline
 from distcover.kernels.adjacency import Adjacency, edges_at
 from distcover.kernels.jit import kernel
+from distcover.kernels.node_sets import NodeSets, store_set
 from distcover.kernels.primitives import Heap, heap_pop, heap_push
-from distcover.solvers.edge_cover.bounds.node_sets import NodeSets, store_set
 
 _ARCS_PER_SLICE = 5_000_000
 # A set keeps its turn until its cut is this much larger than the next one's.

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from distcover.basics.arrays import Flags, Floats, Ints, concatenated, distinct, floats, ints
 from distcover.basics.clock import Deadline
 from distcover.kernels.forests import spanning_forest
-from distcover.solvers.edge_cover.bounds.node_sets import NodeSets
+from distcover.kernels.node_sets import NodeSets
 from distcover.solvers.edge_cover.instance import NO_ARCS, Arcs, Instance
 
 _LISTED_NODES = 12

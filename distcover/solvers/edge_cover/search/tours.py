@@ -15,7 +15,7 @@ from distcover.solvers.edge_cover.building import tour_through
 from distcover.solvers.edge_cover.instance import Instance
 from distcover.solvers.routes.distances import Distances
 from distcover.solvers.routes.measuring import local_order, on_network, on_points
-from distcover.solvers.routes.search.annealing import RouteSearch, Schedule, improvements
+from distcover.solvers.routes.search.annealing import Duties, RouteSearch, Schedule, improvements
 from distcover.solvers.routes.search.ruin import Choices
 
 
@@ -31,7 +31,7 @@ def search_tours(
         return
     walk = nodes_along(start.start, *instance.graph.ends(start.edges))
     visited = first_visits(stops.number[walk])
-    search = RouteSearch(space, [visited[visited >= 0]], rng, stops.choices)
+    search = RouteSearch(space, [visited[visited >= 0]], rng, Duties(choices=stops.choices))
     best = instance.cost(start)
     for (route,) in improvements(search, Schedule(moves, moves is not None), deadline):
         nodes = stops.nodes[route]

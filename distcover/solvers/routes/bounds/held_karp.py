@@ -1,14 +1,15 @@
-"""Held and Karp's Lagrangian bound, for the longest of several tours.
+"""Held and Karp's Lagrangian bound, for the fullest of several routes.
 
-Without their depots, j tours that share out n stops are a forest of n - j edges, and each stop has
-two edges in all. A penalty per edge at a stop therefore adds the same to every cover, and the
-cheapest forest and depot edges under the penalties bound the tours' total length.
-The bound is taken on all the stops, and on those far from the depots.
+Without their depots, j routes that share out n stops are a forest of n - j edges, and each stop is
+entered once and left once. A penalty on entering a stop, and one on leaving it, therefore add the
+same to every cover, and the cheapest forest and depot legs under them bound the routes' total.
+An edge of the forest takes its cheaper direction under the penalties, so on arcs this reaches the
+value of the subtour relaxation.
 """
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial, reduce
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,15 +19,18 @@ from distcover.basics.clock import Deadline
 from distcover.basics.precision import SUM_ERROR
 from distcover.kernels.jit import kernel
 from distcover.kernels.paths import Network
+from distcover.solvers.routes.bounds.relaxation import Relaxation
 from distcover.solvers.routes.distances import (
     EUCLIDEAN,
     MATRIX,
     UNIFORM,
     Distances,
     distance,
+    distance_back,
     distances,
 )
-from distcover.solvers.routes.stops import Stops
+from distcover.solvers.routes.stops import Stops, Table
+from distcover.solvers.routes.trips import nearest_trips
 
 _MOMENTUM = 0.7
 _SHRINK = 0.7
@@ -36,9 +40,11 @@ _SLICE_PAIRS = 5_000_000
 #: The shares of the stops, farthest first, whose bounds compete.
 _SHARES = 1.0, 0.9, 0.75, 0.55, 0.35, 0.15
 _TRIAL_STEPS = 25
-_HOME_WORK = 10_000_000
 #: The largest point set whose pairs are all measured once.
 _MEASURED_POINTS = 50_000
+
+
+_NO_DISTANCES = Distances(ints([]), floats([]), floats([]), 0, MATRIX, False)
 
 
 class Tree(NamedTuple):
@@ -49,24 +55,29 @@ class Tree(NamedTuple):
     costs: Floats
 
 
-#: The tree under given penalties, or None if time has run out.
+#: The tree under a row of penalties for leaving and one for entering; None if time has run out.
 Spanner = Callable[[Floats], Tree | None]
 
 
 class Ascent:
     """Subgradient ascent on the penalties. `bound` is a proof after every step.
 
-    `homes` has a row of distances per depot, and `tours` says how many tours each depot has.
+    Of the relaxation it takes the depots, the service and the sizes; the spanner has the rest.
+    Unless the distances are `one_way`, a stop's two penalties stay equal.
     """
 
-    def __init__(self, spanner: Spanner, homes: Floats, tours: Ints, patience: int) -> None:
-        self._spanner, self._homes, self._patience = spanner, homes, patience
-        size = homes.shape[1]
-        self._most = min(int(tours.sum()), size)
-        self._usable = np.arange(min(int(tours.max()), size)) < tours[:, None]
-        self._penalties, self._direction = np.zeros(size), np.zeros(size)
+    def __init__(self, spanner: Spanner, relaxation: Relaxation, one_way: bool = False) -> None:
+        self._spanner, self._relaxation, self._one_way = spanner, relaxation, one_way
+        size, routes_at = len(relaxation.kept), relaxation.routes_at
+        # Steps without a gain before the stride shrinks; large instances can afford few.
+        self._patience = 25 if size <= 600 else 8 if size <= 3200 else 2
+        self._room = relaxation.sizes[: min(int(routes_at.sum()), size)].cumsum()
+        self._usable = np.arange(min(int(routes_at.max()), len(self._room))) < routes_at[:, None]
+        self._penalties, self._direction = np.zeros((2, size)), np.zeros((2, size))
         self._stride, self._least_stride, self._idle = np.inf, 0.0, 0
         self.bound, self._best_penalties = -np.inf, self._penalties
+        #: The least that the greatest load can be with one busy route, with two, and so on.
+        self.loads = np.zeros(len(self._room))
 
     @property
     def converged(self) -> bool:
@@ -76,72 +87,80 @@ class Ascent:
         tree = self._spanner(self._penalties)
         if tree is None:
             return
-        bound, excess = self._relaxed(tree, self._penalties)
+        loads, excess = self._relaxed(tree, self._penalties)
+        bound, self.loads = float(loads.min()), np.maximum(self.loads, loads)
         if self._stride == np.inf:
             lengths = tree.costs[np.isfinite(tree.costs)]
-            self._stride = 0.2 * float(lengths.sum()) / len(excess)
+            self._stride = 0.2 * float(lengths.sum()) / excess.shape[1]
             self._least_stride = self._stride / 500
         self._idle = 0 if bound > self.bound + 1e-6 * abs(bound) else self._idle + 1
         if bound > self.bound:
             self.bound, self._best_penalties = bound, self._penalties
         if self._idle >= self._patience:
             self._stride, self._idle = self._stride * _SHRINK, 0
-        if not excess.any():
+        if not excess.any() or bound == np.inf:
             self._stride = 0.0
         self._direction = _MOMENTUM * self._direction + (1 - _MOMENTUM) * excess
         self._penalties = self._penalties + self._stride * self._direction
 
-    def bound_under(self, spanner: Spanner) -> float:
-        """The bound that the best penalties give with another spanner."""
+    def loads_under(self, spanner: Spanner) -> Floats:
+        """The loads that the best penalties prove with another spanner."""
         tree = spanner(self._best_penalties)
-        return 0.0 if tree is None else self._relaxed(tree, self._best_penalties)[0]
+        return self.loads * 0 if tree is None else self._relaxed(tree, self._best_penalties)[0]
 
-    def _relaxed(self, tree: Tree, penalties: Floats) -> tuple[float, Floats]:
-        """The least mean length over the numbers of busy tours, and its degrees less two."""
-        size = len(penalties)
-        ends, trips = self._cheapest_trips(penalties)
-        busy = np.arange(1, self._most + 1)
+    def _relaxed(self, tree: Tree, penalties: Floats) -> tuple[Floats, Floats]:
+        """The mean load for each number of busy routes; for the least, each degree less one."""
+        size, relaxation = penalties.shape[1], self._relaxation
+        firsts, outs = self._cheapest_trips(relaxation.outs + penalties[1])
+        lasts, ins = self._cheapest_trips(relaxation.ins + penalties[0])
+        edges = size - 1 - np.arange(len(self._room))
 
-        def totals(costs: Floats, trips: Floats) -> Floats:
-            return floats(np.append(0.0, costs.cumsum())[size - busy] + 2 * trips.cumsum())
+        def totals(costs: Floats, trips: Floats, fixed: float) -> Floats:
+            return floats(np.append(0.0, costs.cumsum())[edges] + trips.cumsum() + fixed)
 
-        means = (totals(tree.costs, trips) - 2 * penalties.sum()) / busy
-        best = int(means.argmin())
+        service = relaxation.service.sum()
+        lengths = totals(tree.costs, outs + ins, service - penalties.sum())
         # Terms of both signs cancel, so the rounding error is relative to their sizes.
-        sizes = totals(np.abs(tree.costs), np.abs(trips)) + 2 * np.abs(penalties).sum()
-        finite = np.isfinite(means)
-        bound = (means[finite] - SUM_ERROR * sizes[finite] / busy[finite]).min()
-        edges, ends = size - best - 1, ends[: best + 1]
-        touched = np.concatenate((tree.tails[:edges], tree.heads[:edges], ends, ends))
-        return float(bound), floats(np.bincount(touched, minlength=size) - 2)
+        sizes = totals(
+            np.abs(tree.costs), np.abs(outs) + np.abs(ins), service + np.abs(penalties).sum()
+        )
+        loads = (lengths - SUM_ERROR * np.where(np.isfinite(sizes), sizes, 0.0)) / self._room
+        best = int(loads.argmin())
+        left = np.append(tree.tails[: edges[best]], lasts[: best + 1])
+        entered = np.append(tree.heads[: edges[best]], firsts[: best + 1])
+        excess = floats([np.bincount(ends, minlength=size) - 1 for ends in (left, entered)])
+        return loads, 2 * excess if self._one_way else excess + excess[::-1]
 
-    def _cheapest_trips(self, penalties: Floats) -> tuple[Ints, Floats]:
-        """The stops that the tours reach first, and the costs; tours of one depot share none."""
-        costs, width = self._homes + penalties, self._usable.shape[1]
+    def _cheapest_trips(self, costs: Floats) -> tuple[Ints, Floats]:
+        """The stops at one end of the routes, and the costs; routes of one site share none."""
+        width = self._usable.shape[1]
         stops = np.argpartition(costs, width - 1, axis=1)[:, :width]
         stops = np.take_along_axis(stops, np.take_along_axis(costs, stops, 1).argsort(axis=1), 1)
         trips = np.take_along_axis(costs, stops, 1)[self._usable]
-        order = trips.argsort(kind="stable")[: self._most]
+        order = trips.argsort(kind="stable")[: len(self._room)]
         return ints(stops[self._usable][order]), trips[order]
 
 
-def held_karp_bounds(
-    stops: Stops, space: Distances, deadline: Deadline, steps: float = math.inf
-) -> Iterator[float]:
-    """Proved bounds, until the ascent converges or runs out of time or steps."""
-    metric = None if deadline.expired else stops.metric(space, deadline)
-    if metric is not None and metric.rule == MATRIX:
-        bounds = _race(_dense_ascents(stops, metric, deadline), deadline, steps)
-    elif deadline.expired:
-        return
-    elif stops.network:
-        bounds = _race([_sparse_ascent(stops, stops.network)], deadline, steps)
-    else:
-        bounds = _on_many_points(stops, space, deadline, steps)
-    yield from (stops.proved(max(0.0, bound)) for bound in bounds)
+def held_karp_loads(
+    stops: Stops, table: Table, routes: tuple[Ints, Floats], deadline: Deadline, steps: float
+) -> Iterator[Floats]:
+    """The least greatest load, in the problem's weight, with one busy route, two, and so on.
+
+    `routes` are how many each site has, and the sizes. It ends when the ascent converges or runs
+    out of time or steps. With fewer stops in view than routes, the last entry stands for the rest.
+    """
+    metric = None if deadline.expired else stops.metric(table, deadline)
+    if metric is not None and metric.space.rule == MATRIX:
+        ascents = _dense_ascents(Relaxation.of(metric, *routes), deadline)
+        yield from (loads * metric.unit for loads in _race(ascents, deadline, steps))
+    elif stops.network and not deadline.expired:
+        ascent = network_ascent(stops, routes)
+        yield from (loads * stops.travel.scale for loads in _race([ascent], deadline, steps))
+    elif not deadline.expired:
+        yield from _on_many_points(stops, table, routes, deadline, steps)
 
 
-def _race(ascents: list[Ascent], deadline: Deadline, steps: float) -> Iterator[float]:
+def _race(ascents: list[Ascent], deadline: Deadline, steps: float) -> Iterator[Floats]:
     """Step the ascents in turn, and drop the weaker half now and then."""
     done = 0
     while ascents:
@@ -150,62 +169,50 @@ def _race(ascents: list[Ascent], deadline: Deadline, steps: float) -> Iterator[f
                 return
             ascent.step()
             done += 1
-            yield ascent.bound
+            yield ascent.loads
         ascents.sort(key=lambda ascent: -ascent.bound)
         ascents = [ascent for ascent in ascents[: -(-len(ascents) // 2)] if not ascent.converged]
 
 
-def _dense_ascents(stops: Stops, space: Distances, deadline: Deadline) -> list[Ascent]:
-    """Tours may skip stops, so a bound on some holds for all.
-
-    Without the stops near the depots, every busy tour must pay for the way out and back.
-    """
-    count, everything = stops.count, ints(np.arange(stops.count))
-
-    def ascent(kept: Ints, homes: Floats, tours: Ints) -> Ascent:
-        spanner = partial(span_pairs, space, kept, 1.0, deadline)
-        return Ascent(spanner, homes[:, kept], tours, _patience(len(kept)))
-
-    if not stops.rooted and stops.tours == 1:
-        return [ascent(everything[1:], space.matrix[:1], ints([1]))]
-    if not stops.rooted:
-        # Tours without their closing legs are paths from a depot that is everywhere.
-        return [ascent(everything, np.zeros((1, count)), ints([stops.tours]))]
-    homes = space.matrix[np.unique(stops.depots), :count]
-    outward = np.argsort(-homes.min(axis=0), kind="stable")
-    sizes = {math.ceil(share * count) for share in _SHARES[: None if stops.tours > 1 else 1]}
-    return [ascent(np.sort(outward[:size]), homes, stops.shares) for size in sorted(sizes)[::-1]]
+def _dense_ascents(relaxation: Relaxation, deadline: Deadline) -> list[Ascent]:
+    """Without the stops near the depots, every busy route must pay for the way out and back."""
+    trips = (relaxation.outs + relaxation.ins).min(axis=0)
+    outward, space = np.argsort(-trips, kind="stable"), relaxation.space
+    shares = _SHARES[: None if len(relaxation.sizes) > 1 and trips.any() else 1]
+    sizes = sorted({math.ceil(share * len(trips)) for share in shares}, reverse=True)
+    parts = (relaxation.only(np.sort(outward[:size])) for size in sizes)
+    return [
+        Ascent(partial(span_pairs, space, part.kept, 1.0, deadline), part, not space.symmetric)
+        for part in parts
+    ]
 
 
-def _sparse_ascent(stops: Stops, network: Network) -> Ascent:
-    """One ascent along a network's paths, which takes the depots as one."""
-    visited, homes = stops.places[: stops.count], np.zeros(stops.count)
-    if stops.rooted and stops.network:
-        homes = network.regions(stops.roots).distance[visited]
-    elif stops.rooted and len(stops.roots) * stops.count <= _HOME_WORK:
-        homes = reduce(np.minimum, (stops.straight(visited, root) for root in stops.roots[:, None]))
-    spanner = partial(span_network, network, visited)
-    return Ascent(spanner, homes[None], ints([stops.tours]), _patience(stops.count))
+def network_ascent(stops: Stops, routes: tuple[Ints, Floats]) -> Ascent:
+    """One ascent along the edges, whichever way they point. It takes the sites as one."""
+    travel, (routes_at, sizes) = stops.travel, routes
+    network = stops.network if stops.network and not stops.network.directed else travel.network
+    outs, ins = (nearest_trips(stops, side)[None] / travel.scale for side in (0, 1))
+    kept, service = ints(np.arange(stops.count)), stops.service / travel.scale
+    relaxation = Relaxation(
+        _NO_DISTANCES, kept, outs, ins, service, ints([routes_at.sum()]), np.sort(sizes)[::-1]
+    )
+    return Ascent(partial(span_network, network, stops.nodes), relaxation)
 
 
 def _on_many_points(
-    stops: Stops, space: Distances, deadline: Deadline, steps: float
-) -> Iterator[float]:
+    stops: Stops, table: Table, routes: tuple[Ints, Floats], deadline: Deadline, steps: float
+) -> Iterator[Floats]:
     """Find penalties along the edges between near points, then prove them on all the pairs."""
-    everything = ints(np.arange(stops.count))
-    measured = distances(space, everything, np.zeros_like(everything))
-    if space.rule in (MATRIX, UNIFORM) or stops.count > _MEASURED_POINTS or not measured.any():
+    if table.space.rule in (MATRIX, UNIFORM) or stops.count > _MEASURED_POINTS:
         return
-    unit = stops.straight(stops.places[: stops.count], stops.places[:1]).max() / measured.max()
-    ascent = _sparse_ascent(stops, stops.travel.network)
+    ascent, scale = network_ascent(stops, routes), stops.travel.scale
     for _ in _race([ascent], deadline.share(0.5), steps):
         pass
-    yield ascent.bound_under(partial(span_pairs, space, everything, unit, deadline))
-
-
-def _patience(count: int) -> int:
-    """Steps without a gain before the stride shrinks; large instances can afford few."""
-    return 25 if count <= 600 else 8 if count <= 3200 else 2
+    space, everything = table.space._replace(symmetric=True), ints(np.arange(stops.count))
+    yield (
+        ascent.loads_under(partial(span_pairs, space, everything, table.unit / scale, deadline))
+        * scale
+    )
 
 
 def span_pairs(
@@ -220,11 +227,19 @@ def span_pairs(
             return None
         _prim(space, rows, shifts, tree, outside, max(0, outside - batch))
     order = tree.costs[:-1].argsort(kind="stable")
-    return Tree(tree.tails[order], tree.heads[order], tree.costs[order] * unit)
+    tails, heads = tree.tails[order], tree.heads[order]
+    if not space.symmetric:
+        ways = [
+            distances(space, kept[a], kept[b]) * unit + penalties[0, a] + penalties[1, b]
+            for a, b in ((tails, heads), (heads, tails))
+        ]
+        tails, heads = np.where(ways[0] <= ways[1], [tails, heads], [heads, tails])
+    return Tree(tails, heads, tree.costs[order] * unit)
 
 
 def span_network(network: Network, stops: Ints, penalties: Floats) -> Tree:
     """The tree under shortest-path distance, from one search: a penalty is a pendant edge."""
+    penalties = penalties[0]
     n, pendants, least = network.n, network.n + np.arange(len(stops)), penalties.min()
     tails, heads = np.append(network.tails, stops), np.append(network.heads, pendants)
     costs = np.append(network.costs, penalties - least)
@@ -243,7 +258,7 @@ def _prim(
     nodes, parents, costs = tree
     table, in_plane = space.table, space.rule == EUCLIDEAN and space.width == 2
     for outside in range(most, least_left, -1):
-        newest, row, penalty = nodes[outside], rows[outside], penalties[outside]
+        newest, row, penalty = nodes[outside], rows[outside], penalties[0, outside]
         least, nearest = np.inf, 0
         for place in range(outside):
             other = rows[place]
@@ -253,7 +268,10 @@ def _prim(
                 cost = math.sqrt(across * across + along * along)
             else:
                 cost = distance(space, row, other)
-            cost += penalties[place] + penalty
+            cost += penalties[1, place] + penalty
+            if not space.symmetric:
+                back = distance_back(space, row, other) + penalties[0, place]
+                cost = min(cost, back + penalties[1, outside])
             if cost < costs[place]:
                 costs[place], parents[place] = cost, newest
             if costs[place] < least:
@@ -263,4 +281,6 @@ def _prim(
         nodes[nearest], nodes[last] = nodes[last], nodes[nearest]
         parents[nearest], parents[last] = parents[last], parents[nearest]
         costs[nearest], costs[last] = costs[last], costs[nearest]
-        penalties[nearest], penalties[last] = penalties[last], penalties[nearest]
+        for side in range(2):
+            shifts = penalties[side]
+            shifts[nearest], shifts[last] = shifts[last], shifts[nearest]

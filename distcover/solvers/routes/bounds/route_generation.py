@@ -12,11 +12,10 @@ import numpy as np
 
 from distcover.basics.arrays import Floats, Ints, floats, ints
 from distcover.basics.clock import Deadline
-from distcover.basics.precision import OPTIMAL_GAP, SUM_ERROR
+from distcover.basics.precision import SUM_ERROR
 from distcover.kernels.highs import Model
 from distcover.solvers.routes.bounds.labelling import Labeller, Routes
-from distcover.solvers.routes.distances import Distances
-from distcover.solvers.routes.stops import Stops
+from distcover.solvers.routes.stops import Fleet, Table
 
 _NEW_ROUTES = 24
 _CLOSE_ENOUGH = 1e-3
@@ -27,10 +26,12 @@ _SMOOTHING = 0.6
 
 
 class _Home(NamedTuple):
-    """Where tours start: a depot, or without roots a tour's first stop, which is then its own."""
+    """Where a kind of route starts: a site, or else its first stop, which is then its own."""
 
-    depot: int
-    distances: Floats
+    kind: int
+    size: float
+    #: The ways out to each stop, and back.
+    trips: Floats
     own: int = -1
 
 
@@ -50,15 +51,15 @@ class _Priced(NamedTuple):
 
 
 def route_bounds(
-    stops: Stops, space: Distances, low: float, high: float, until: Deadline, labels: float = np.inf
+    table: Table, fleet: Fleet, span: tuple[float, float], until: Deadline, labels: float
 ) -> Iterator[float]:
-    """A bound for each round, under a metric `space` whose optimum is from `low` to `high`.
+    """A bound for each round, under a metric `table` whose least greatest load lies in `span`.
 
-    The first target would prove `high` optimal. Later ones close in on the program's own limit.
+    The first target would prove its upper end. Later ones close in on the program's own limit.
     `labels` limits the work without a clock.
     """
-    master, target = _Master(stops, space, labels), high * (1 - OPTIMAL_GAP / 2)
-    failures = 0
+    master, (low, high), failures = _Master(table, fleet, labels), span, 0
+    target = high
     while failures < _MOST_FAILURES and not until.expired:
         for bound in _rounds(master, target, until):
             low, failures = max(low, bound or 0.0), failures + (bound is None)
@@ -90,28 +91,36 @@ def _rounds(master: "_Master", target: float, deadline: Deadline) -> Iterator[fl
 class _Master:
     """The least load: the routes that cover the stops, as a multiple of each depot's tours."""
 
-    def __init__(self, stops: Stops, space: Distances, labels: float) -> None:
-        self._count = count = stops.count
-        matrix = space.matrix[:, :count]
-        self._labeller = Labeller(matrix[:count], labels)
-        if stops.rooted:
-            self._tours = stops.shares
-            self._homes = [_Home(*home) for home in enumerate(matrix[np.unique(stops.depots)])]
-        else:
-            self._tours = ints([stops.tours])
-            self._homes = [_Home(0, matrix[stop], stop) for stop in range(count)]
+    def __init__(self, table: Table, fleet: Fleet, labels: float) -> None:
+        self._count = count = len(table.service)
+        matrix, self._service = table.space.matrix, table.service
+        self._labeller = Labeller(matrix[:count, :count], table.service, labels)
+        kinds, self._tours = np.unique(np.column_stack(fleet), axis=0, return_counts=True)
+        self._homes = [
+            _Home(
+                kind,
+                size,
+                floats([matrix[home, :count], matrix[:count, home]]),
+                -1 if site >= 0 else home,
+            )
+            for kind, (site, size) in enumerate(kinds.tolist())
+            for home in ([count + int(site)] if site >= 0 else range(count))
+        ]
         self._model, self._lengths = Model(presolve="off"), [0.0]
         self._model.add_columns(floats([1.0]), 0.0, np.inf)
         needs = np.append(np.ones(count), np.zeros(len(self._tours)))
         self._model.add_rows(np.append(np.zeros(count), self._tours)[:, None], needs)
         for home in self._homes:
-            alone = range(count) if stops.rooted else [home.own]
-            self._add(home, [[stop] for stop in alone], 2 * home.distances[alone])
+            alone = range(count) if home.own < 0 else [home.own]
+            loads = (home.trips.sum(axis=0) + table.service)[alone] / home.size
+            self._add(home, [[stop] for stop in alone], loads)
 
     def solve(self, target: float, deadline: Deadline) -> _Solved | None:
         """With the routes that are within the target."""
         columns = ints(np.arange(len(self._lengths)))
-        self._model.set_bounds(columns, 0.0, np.where(floats(self._lengths) <= target, np.inf, 0))
+        # A route that the search may find must be usable, or it would be found again for ever.
+        usable = floats(self._lengths) <= target * (1 + 2 * SUM_ERROR)
+        self._model.set_bounds(columns, 0.0, np.where(usable, np.inf, 0))
         answer = self._model.solve_lp(deadline)
         if answer.status != "optimal" or deadline.expired:
             return None
@@ -127,13 +136,21 @@ class _Master:
         known = len(self._lengths)
         for home in self._homes:
             later = np.where(np.arange(self._count) > home.own, tried, 0.0)
-            routes = self._labeller.search(home.distances, later, target)
+            own, spent = (tried[home.own], self._service[home.own]) if home.own >= 0 else (0.0, 0.0)
+            routes = self._labeller.search(
+                home.trips, later, target * home.size * (1 + SUM_ERROR) - spent
+            )
             if routes is None or deadline.expired:
                 return None
-            own = tried[home.own] if home.own >= 0 else 0.0
-            lengths, gains = np.append(0, routes.lengths), np.append(0, routes.prizes) + own
-            found.append((home.depot, lengths, gains))
-            self._add_best(home, routes, prizes, prices[home.depot])
+            routes = routes._replace(lengths=(routes.lengths + spent) / home.size)
+            found.append(
+                (
+                    home.kind,
+                    np.append(spent / home.size, routes.lengths),
+                    np.append(0, routes.prizes) + own,
+                )
+            )
+            self._add_best(home, routes, prizes, prices[home.kind])
         bound = _least_length(found, self._tours, float(tried.sum()))
         return _Priced(tried, min(bound, target), len(self._lengths) > known)
 
@@ -152,7 +169,7 @@ class _Master:
     def _add(self, home: _Home, routes: list[list[int]], lengths: Floats) -> None:
         rows = self._count + len(self._tours)
         entries = floats([np.bincount(visits, minlength=rows) for visits in routes])
-        entries[:, self._count + home.depot] = -1.0
+        entries[:, self._count + home.kind] = -1.0
         self._model.add_columns(np.zeros(len(routes)), 0.0, np.inf, entries.T)
         self._lengths += lengths.tolist()
 

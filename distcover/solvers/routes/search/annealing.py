@@ -1,8 +1,9 @@
-"""Simulated annealing on closed routes, to shorten the longest of them."""
+"""Simulated annealing on routes, to lower the greatest of their loads."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -15,6 +16,7 @@ from distcover.kernels.primitives import random_state
 from distcover.solvers.routes.distances import HUBS, Distances, distances
 from distcover.solvers.routes.search.exchange import REMEMBERED, reorder, trade
 from distcover.solvers.routes.search.linked_routes import ROUTE, STOP, Linked, Price
+from distcover.solvers.routes.search.one_way import reorder_one_way
 from distcover.solvers.routes.search.ruin import Choices, ruin_and_recreate, scratch_for
 
 _PACE, _PACE_BY_HUBS = 200_000, 50_000
@@ -27,7 +29,7 @@ _AMPLE = 100.0
 _EXCHANGE_HEAT = 0.07
 _TRADE_HEAT = 0.5
 #: The excess that doubles the price of a route's length, as a multiple of the temperature.
-_SOFTNESS = 1.0
+_SOFTNESS, _SERVICE_SOFTNESS = 1.0, 1.0
 #: The price per unit of length of a route that is well short of the longest. It fades in the cold,
 #: so that in the end any detour of a short route is worth a gain on the longest.
 _SLOPE = 0.2
@@ -53,29 +55,48 @@ class Schedule:
     repeatable: bool = False
 
 
+class Duties(NamedTuple):
+    """What a search must allow for beyond distances. One number stands for all."""
+
+    service: Floats | float = 0.0
+    #: A route's load is its length over its size, so one of infinite size counts for nothing.
+    sizes: Floats | float = 1.0
+    #: Lengths that the routes have not passed, and may not.
+    caps: Floats | float = math.inf
+    #: Whether to lower the total of the loads, and not the greatest.
+    total: bool = False
+    choices: Choices | None = None
+
+
+NO_DUTIES = Duties()
+
+
 class RouteSearch:
     """Routes under change, and the best seen. A route lists its stops, its depot first."""
 
     def __init__(
-        self,
-        space: Distances,
-        start: Sequence[Ints],
-        rng: Generator,
-        choices: Choices | None = None,
+        self, space: Distances, start: Sequence[Ints], rng: Generator, duties: Duties = NO_DUTIES
     ) -> None:
         count = len(space.near)
         size = max(count, *(int(route.max(initial=0)) + 1 for route in start))
-        self._space, self._choices = space, choices or all_required(count)
+        self._space, self._choices = space, duties.choices or all_required(count)
         self._stops, self._routes = np.zeros(size, STOP), np.zeros(len(start), ROUTE)
         self._linked = Linked(space, self._stops, self._routes, random_state(rng))
         self._crossings = np.zeros((min(len(start) ** 2 + 1, 4001), REMEMBERED, 2), np.int64)
         self._carried = np.zeros(size, np.int64)
         self._cursor = int(rng.integers(count))
+        self._stops["service"][:count], self._routes["cap"] = duties.service, duties.caps
+        self._routes["scale"], self._total = 1 / np.asarray(duties.sizes), duties.total
         self._link(start)
         self._scratch = scratch_for(self._stops, self._routes)
-        #: The length of the longest of the best routes.
-        self.record = float(self._routes["length"].max())
+        loads = self._routes["length"] * self._routes["scale"]
+        #: The greatest load of the best routes, or their total.
+        self.record = float(loads.sum() if duties.total else loads.max())
         self._unit = _usual_gap(space, self._stops["leg"])
+        # Long visits make lengths move in large steps, which a stiff price would not let happen.
+        self._softness = _SOFTNESS * (
+            1 + _SERVICE_SOFTNESS * float(np.mean(duties.service)) / self._unit
+        )
         # A move costs more where stops have many partners, or where one has very many.
         partners = np.diff(self._choices.start)
         crowding = 1 + int(max(partners.mean() / 16, partners.max() / 200))
@@ -102,14 +123,29 @@ class RouteSearch:
 
     def _run_round(self, temperature: float, moves: int) -> None:
         linked, turns, self._cursor = self._linked, (self._cursor, moves), self._cursor + moves
-        reorder(linked, _EXCHANGE_HEAT * temperature, turns)
+        within = reorder if self._space.symmetric else reorder_one_way
+        within(linked, _EXCHANGE_HEAT * temperature, turns)
         slope = _SLOPE * min(1.0, temperature / self._unit)
-        price = _balancing_price(self._routes["length"], slope, _SOFTNESS * temperature)
-        if len(self._routes) > 1:
+        price = self._price(slope, self._softness * temperature)
+        if len(self._routes) > 1 and len(self._space.near) > 1:
             room = self._crossings, self._carried
             trade(linked, price, _TRADE_HEAT * temperature, _REACH * self._unit, turns, room)
         heat, choices = (price, temperature), self._choices
         self.record = ruin_and_recreate(linked, choices, self._scratch, heat, turns, self.record)
+
+    def _price(self, slope: float, softness: float) -> Price:
+        """A price that falls on the fullest routes, and is 1 per unit of length on average."""
+        routes = self._routes
+        if len(routes) == 1 or self._total:
+            return Price(1.0, 0.0)
+        counted = routes[routes["scale"] > 0]
+        counted = counted[np.argsort(-counted["length"] * counted["scale"])]
+        excess = softness * (1 - slope) * len(counted)
+        level = ((counted["length"].cumsum() - excess) / (1 / counted["scale"]).cumsum()).max()
+        routes["allowance"] = np.divide(
+            level, routes["scale"], where=routes["scale"] > 0, out=routes["cap"].copy()
+        )
+        return Price(slope, 0.5 / softness)
 
     def _link(self, start: Sequence[Ints]) -> None:
         stops, order = self._stops, np.concatenate(start)
@@ -120,7 +156,7 @@ class RouteSearch:
         stops["route"][order] = owners
         stops["leg"][order] = legs = distances(self._space, order, onward)
         self._routes["head"] = [route[0] if len(route) else -1 for route in start]
-        self._routes["length"] = np.bincount(owners, legs, len(start))
+        self._routes["length"] = np.bincount(owners, legs + stops["service"][order], len(start))
 
 
 def pace(space: Distances) -> int:
@@ -163,15 +199,6 @@ def _usual_gap(space: Distances, legs: Floats) -> float:
             # A few remote stops must not set the temperature for all the rest.
             return float(np.minimum(positive, 10 * np.median(positive)).mean())
     return 1.0
-
-
-def _balancing_price(lengths: Floats, slope: float, softness: float) -> Price:
-    """A price that falls on the longest routes, and is 1 per unit of length on average."""
-    if len(lengths) == 1:
-        return Price(1.0, 0.0, 0.0)
-    excess = softness * (1 - slope) * len(lengths)
-    levels = (np.sort(lengths)[::-1].cumsum() - excess) / np.arange(1, len(lengths) + 1)
-    return Price(slope, float(levels.max()), 0.5 / softness)
 
 
 @kernel

@@ -8,18 +8,25 @@ import numpy as np
 from distcover.basics.arrays import Ints
 from distcover.kernels.jit import kernel, merged, step
 from distcover.kernels.primitives import RecordArray, below, uniform
-from distcover.solvers.routes.distances import Distances, distance
-from distcover.solvers.routes.search import linked_routes
-from distcover.solvers.routes.search.linked_routes import Linked, Price, insert, priced, remove
+from distcover.solvers.routes.distances import Distances, distance, distance_back
+from distcover.solvers.routes.search.linked_routes import (
+    Linked,
+    Price,
+    Turns,
+    insert,
+    priced,
+    remove,
+    survey,
+)
 
 #: How many of its nearest stops a stop may be joined to in a trade.
-_BREADTH = 8
+BREADTH = 8
 #: How many recent crossings of the same two routes a new one is paired with.
 REMEMBERED = 6
 #: Moves stop once they have walked over this many stops, which keeps a call short.
-_WORK = 3_000_000
+MOST_WORK = 3_000_000
 #: How far round a loop the second half of a double bridge is looked for.
-_LOOP = 100
+LOOP = 100
 #: The neighbours of a stop at which crossings are looked for.
 _TRIES = 4
 
@@ -28,20 +35,21 @@ _Room = tuple[Ints, Ints]
 
 
 @kernel
-def reorder(linked: Linked, temperature: float, turns: linked_routes.Turns) -> None:
-    """Anneal each route by 2-opt, 3-opt (which includes Or-opt) and double-bridge moves."""
+def reorder(linked: Linked, temperature: float, turns: Turns) -> None:
+    """Anneal each route, at symmetric distances, by 2-opt, 3-opt and double-bridge moves."""
     first, moves = turns
     space, stops, routes, random = linked
     for route in range(len(routes)):
-        linked_routes.survey(stops, routes, route)
+        survey(space, stops, routes, route)
     work = 0
     for move in range(first, first + moves):
         stop = move % len(stops)
-        if stops[stop].route >= 0 and work < _WORK:
+        if stops[stop].route >= 0 and work < MOST_WORK:
             slack = -temperature * math.log(1.0 - uniform(random))
+            slack = slack if routes[stops[stop].route].cap == math.inf else 0.0
             work += _three_opt(space, stops, routes, stop, uniform(random) < 0.5, slack)
     for route in range(len(routes)):
-        linked_routes.survey(stops, routes, route)
+        survey(space, stops, routes, route)
 
 
 @step
@@ -53,7 +61,7 @@ def _beside(stops: RecordArray, stop: int, forward: bool) -> Any:
 
 
 @step
-def _between(stops: RecordArray, first: int, middle: int, last: int, forward: bool) -> bool:
+def lies_between(stops: RecordArray, first: int, middle: int, last: int, forward: bool) -> bool:
     low, rank, high = stops[first].rank, stops[middle].rank, stops[last].rank
     if not forward:
         low, high = high, low
@@ -61,7 +69,7 @@ def _between(stops: RecordArray, first: int, middle: int, last: int, forward: bo
 
 
 @step
-def _candidate(space: Distances, stop: int, place: int, head: int) -> Any:
+def candidate(space: Distances, stop: int, place: int, head: int) -> Any:
     """A stop to join this one to, and its distance: the route's head, then the nearest."""
     if place < 0:
         return head, distance(space, stop, head)
@@ -85,7 +93,7 @@ def _three_opt(
     best, move = -slack, (-1, -1, -1, -1)
     bridge_gain, bridge = 0.0, -1
     for place in range(-1, breadth):
-        t3, added = _candidate(space, t2, place, head)
+        t3, added = candidate(space, t2, place, head)
         if dropped - added <= -slack and place >= 0:
             break
         if dropped - added <= -slack or stops[t3].route != route or t3 == t2:
@@ -103,14 +111,14 @@ def _three_opt(
             if not closes and closed > bridge_gain:
                 bridge_gain, bridge = closed, t3
             for further in range(-1, breadth):
-                t5, joined = _candidate(space, t4, further, head)
+                t5, joined = candidate(space, t4, further, head)
                 if gain - joined <= -slack and further >= 0:
                     break
                 if stops[t5].route != route or t5 == t4:
                     continue
                 if t5 == t1 or t5 == stops[t4].after or t5 == stops[t4].before:
                     continue
-                inside = _between(stops, t2, t5, t3, forward)
+                inside = lies_between(stops, t2, t5, t3, forward)
                 for onward in (True, False):
                     # After a 2-opt move one side of t5 works; a loop t2..t3 opens on either.
                     if (onward != inside) if closes else (not inside or (t5 == t2 and not onward)):
@@ -129,12 +137,12 @@ def _three_opt(
     if t3 < 0:
         return 0
     if t4 != _beside(stops, t3, forward)[0]:
-        work = _two_opt(space, stops, t1, t2, t4, t3)
-        return work + _two_opt(space, stops, t1, t4, t6, t5) if t5 >= 0 else work
+        work = two_opt(space, stops, t1, t2, t4, t3)
+        return work + two_opt(space, stops, t1, t4, t6, t5) if t5 >= 0 else work
     if t6 != _beside(stops, t5, forward)[0]:
-        return _two_opt(space, stops, t1, t2, t6, t5) + _two_opt(space, stops, t2, t5, t3, t4)
-    work = _two_opt(space, stops, t1, t2, t3, t4) + _two_opt(space, stops, t1, t3, t6, t5)
-    return work + _two_opt(space, stops, t3, t5, t2, t4)
+        return two_opt(space, stops, t1, t2, t6, t5) + two_opt(space, stops, t2, t5, t3, t4)
+    work = two_opt(space, stops, t1, t2, t3, t4) + two_opt(space, stops, t1, t3, t6, t5)
+    return work + two_opt(space, stops, t3, t5, t2, t4)
 
 
 @step
@@ -150,13 +158,15 @@ def _double_bridge(
     first, beyond = stops[a].after, stops[b].after
     best, c, d, turned = gain, -1, -1, False
     stop = first
-    for _ in range(min((stops[b].rank - stops[a].rank) % size - 1, _LOOP)):
-        for place in range(min(_BREADTH, space.near.shape[1]) if stop < len(space.near) else 0):
+    for _ in range(min((stops[b].rank - stops[a].rank) % size - 1, LOOP)):
+        for place in range(min(BREADTH, space.near.shape[1]) if stop < len(space.near) else 0):
             near = space.near[stop, place]
-            if stops[near].route != stops[a].route or _between(stops, first, near, b, True):
+            if stops[near].route != stops[a].route or lies_between(stops, first, near, b, True):
                 continue
             for other in (near, stops[near].before):
-                cost, turns = _joined(space, stop, stops[stop].after, other, stops[other].after)
+                cost, turns = _joined(
+                    space, stop, stops[stop].after, other, stops[other].after, 0.0
+                )
                 cost -= stops[stop].leg + stops[other].leg
                 if cost < best and other != a and other != b:
                     best, c, d, turned = cost, stop, other, turns
@@ -164,14 +174,12 @@ def _double_bridge(
     if c < 0:
         return 0
     past_c, past_d = stops[c].after, stops[d].after
-    work = _two_opt(space, stops, c, past_c, d, past_d) + _two_opt(
-        space, stops, a, first, beyond, b
-    )
-    return work + _two_opt(space, stops, d, c, past_c, past_d) if turned else work
+    work = two_opt(space, stops, c, past_c, d, past_d) + two_opt(space, stops, a, first, beyond, b)
+    return work + two_opt(space, stops, d, c, past_c, past_d) if turned else work
 
 
 @step
-def _two_opt(space: Distances, stops: RecordArray, a: int, b: int, c: int, d: int) -> int:
+def two_opt(space: Distances, stops: RecordArray, a: int, b: int, c: int, d: int) -> int:
     """Replace the legs a-b and c-d, which point the same way, by a-c and b-d."""
     if stops[a].after != b:
         a, c = b, d
@@ -193,12 +201,7 @@ def _two_opt(space: Distances, stops: RecordArray, a: int, b: int, c: int, d: in
 
 @kernel
 def trade(
-    linked: Linked,
-    price: Price,
-    temperature: float,
-    reach: float,
-    turns: linked_routes.Turns,
-    room: _Room,
+    linked: Linked, price: Price, temperature: float, reach: float, turns: Turns, room: _Room
 ) -> None:
     """Anneal by swapping stretches of any length between two surveyed routes.
 
@@ -208,15 +211,15 @@ def trade(
     """
     space, stops, _, random = linked
     first, moves = turns
-    work, breadth = 0, min(_BREADTH, space.near.shape[1])
+    work, breadth = 0, min(BREADTH, space.near.shape[1])
     for move in range(_TRIES * moves):
         stop = (first + move // _TRIES) % len(space.near)
         other = int(space.near[stop, below(random, breadth)])
-        if stops[stop].route == stops[other].route or work > _WORK:
+        if stops[stop].route == stops[other].route or work > MOST_WORK:
             continue
         a = stop if uniform(random) < 0.5 else stops[stop].before
         b = other if uniform(random) < 0.5 else stops[other].before
-        if _joined(space, a, stops[a].after, b, stops[b].after)[0] < (
+        if _joined(space, a, stops[a].after, b, stops[b].after, 0.0)[0] < (
             stops[a].leg + stops[b].leg + reach
         ):
             slack = -temperature * math.log(1.0 - uniform(random))
@@ -229,10 +232,11 @@ def _trade_at(linked: Linked, price: Price, a: int, b: int, slack: float, room: 
     (space, stops, routes, random), (crossings, carried) = linked, room
     one, two = stops[a].route, stops[b].route
     row = (one * two + 7 * (one + two)) % len(crossings)
-    before = priced(price, routes[one].length) + priced(price, routes[two].length)
+    before = priced(price, routes[one], routes[one].length)
+    before += priced(price, routes[two], routes[two].length)
     best, cuts = before + slack, (-1, -1, -1, -1)
     beyond = stops[b].after
-    nearby = min(_BREADTH, space.near.shape[1]) if beyond < len(space.near) else 0
+    nearby = min(BREADTH, space.near.shape[1]) if beyond < len(space.near) else 0
     for option in range(4 + REMEMBERED + 2 * nearby):
         if option < 4:
             c, d = routes[one].head, routes[two].head
@@ -249,8 +253,12 @@ def _trade_at(linked: Linked, price: Price, a: int, b: int, slack: float, room: 
             continue
         a1, a2 = (a, c) if stops[a].rank <= stops[c].rank else (c, a)
         b1, b2 = (b, d) if stops[b].rank <= stops[d].rank else (d, b)
-        total = priced(price, routes[one].length + _growth(space, stops, a1, a2, b1, b2)[0])
-        total += priced(price, routes[two].length + _growth(space, stops, b1, b2, a1, a2)[0])
+        total = priced(
+            price, routes[one], routes[one].length + _growth(space, stops, a1, a2, b1, b2)[0]
+        )
+        total += priced(
+            price, routes[two], routes[two].length + _growth(space, stops, b1, b2, a1, a2)[0]
+        )
         if total < best:
             best, cuts = total, (a1, a2, b1, b2)
     slot = below(random, REMEMBERED)
@@ -269,16 +277,18 @@ def _trade_at(linked: Linked, price: Price, a: int, b: int, slack: float, room: 
         cut = a1 if side else b1
         at = cut if turned[side] or place == side * first_count else carried[place - 1]
         insert(space, stops, routes, carried[place], one if side else two, at)
-    linked_routes.survey(stops, routes, one)
-    linked_routes.survey(stops, routes, two)
+    survey(space, stops, routes, one)
+    survey(space, stops, routes, two)
     return int(10 * count + 2 * len(stops) // len(routes))
 
 
 @step
-def _joined(space: Distances, left: int, right: int, first: int, last: int) -> tuple[float, bool]:
-    """The cost of joining two ends to two others, and whether crosswise is the cheaper way."""
-    straight = distance(space, left, first) + distance(space, right, last)
-    turned = distance(space, left, last) + distance(space, right, first)
+def _joined(
+    space: Distances, left: int, right: int, first: int, last: int, turn: float
+) -> tuple[float, bool]:
+    """The cost of a stretch's two joints, and whether it is cheaper turned, which adds `turn`."""
+    straight = distance(space, left, first) + distance_back(space, right, last)
+    turned = distance(space, left, last) + distance_back(space, right, first) + turn
     return (turned, True) if turned < straight else (straight, False)
 
 
@@ -291,5 +301,5 @@ def _growth(
     lost = stops[a2].mile + stops[a2].leg - stops[a1].mile
     if b1 == b2:
         return distance(space, a1, beyond) - lost, False
-    joints, turned = _joined(space, a1, beyond, first, b2)
-    return joints + stops[b2].mile - stops[first].mile - lost, turned
+    joints, turned = _joined(space, a1, beyond, first, b2, stops[b2].turn - stops[first].turn)
+    return joints + stops[b2].mile - stops[first].mile + stops[first].service - lost, turned

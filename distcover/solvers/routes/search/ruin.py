@@ -12,9 +12,15 @@ import numpy as np
 from distcover.basics.arrays import Flags, Floats, Ints
 from distcover.kernels.jit import kernel, merged, step
 from distcover.kernels.primitives import RecordArray, below, record_type, uniform
-from distcover.solvers.routes.distances import distance
-from distcover.solvers.routes.search import linked_routes
-from distcover.solvers.routes.search.linked_routes import Linked, Price, insert, priced, remove
+from distcover.solvers.routes.distances import distance, distance_back
+from distcover.solvers.routes.search.linked_routes import (
+    Linked,
+    Price,
+    Turns,
+    insert,
+    priced,
+    remove,
+)
 
 _STRINGS, _STRING_LENGTH = 3, 8
 #: A stop is tried beside this many of its nearest stops, and at the heads of this many routes.
@@ -63,16 +69,12 @@ def scratch_for(stops: RecordArray, routes: RecordArray) -> Scratch:
 
 @kernel
 def ruin_and_recreate(
-    linked: Linked,
-    choices: Choices,
-    scratch: Scratch,
-    heat: _Heat,
-    turns: linked_routes.Turns,
-    record: float,
+    linked: Linked, choices: Choices, scratch: Scratch, heat: _Heat, turns: Turns, record: float
 ) -> float:
-    """Anneal around each stop in turn, from `first` on, and return the new record.
+    """Anneal around each stop in turn, and return the new record.
 
-    Routes whose longest beats the record are saved.
+    Routes that beat the record are saved. It is their greatest load or, at a price without a
+    square, their total length.
     """
     (space, stops, routes, random), (price, temperature), (first, moves) = linked, heat, turns
     longest = unsaved = 0
@@ -87,12 +89,17 @@ def ruin_and_recreate(
         _settle(linked, price, scratch, count, slack)
         # Saving takes a pass over the stops, so a large instance does it less often.
         unsaved += 64
-        if routes[longest].length < record and (unsaved >= len(stops) or move == moves - 1):
+        value = routes[longest].length * routes[longest].scale
+        if value < record and (unsaved >= len(stops) or move == moves - 1):
+            total = 0.0
             for route in range(len(routes)):
-                if routes[route].length > routes[longest].length:
-                    longest = route
-            if routes[longest].length < record:
-                record, unsaved = routes[longest].length * (1 - _FREE), 0
+                load = routes[route].length * routes[route].scale
+                total += load
+                if load > value:
+                    longest, value = route, load
+            value = value if price.stiffness else total
+            if value < record:
+                record, unsaved = value * (1 - _FREE), 0
                 for stop in range(len(stops)):
                     scratch.best_after[stop] = stops[stop].after
                 for route in range(len(routes)):
@@ -187,7 +194,11 @@ def _cheapest(linked: Linked, price: Price, cuts: Ints, stop: int) -> tuple[floa
                 route = below(random, len(routes))
                 other = routes[route].head
                 if other < 0:
-                    return 0.0, route, stop
+                    cost = priced(price, routes[route], stops[stop].service)
+                    if cost < best:
+                        best, best_route, best_before = cost, route, stop
+                    place += 1
+                    continue
             else:
                 other = cuts[place + heads + len(cuts)]
             gap = distance(space, stop, other)
@@ -198,16 +209,19 @@ def _cheapest(linked: Linked, price: Price, cuts: Ints, stop: int) -> tuple[floa
         found += place > 0
         if place > 0 and found == blink + 1:
             continue
-        before = stops[other].before
-        detour = distance(space, stop, before) - stops[before].leg
-        onward = distance(space, stop, stops[other].after) - stops[other].leg
+        before, back = stops[other].before, gap
+        if not space.symmetric:
+            gap, back = distance(space, stop, other), distance_back(space, stop, other)
+        detour = gap + distance_back(space, stop, before) - stops[before].leg
+        onward = back + distance(space, stop, stops[other].after) - stops[other].leg
         if onward < detour:
             detour, before = onward, other
         length = routes[route].length
-        cost = priced(price, length + gap + detour) - priced(price, length)
+        cost = priced(price, routes[route], length + detour + stops[stop].service)
+        cost -= priced(price, routes[route], length)
         if cost < best:
             best, best_route, best_before = cost, route, before
-    if routes[0].head < 0:
+    if len(routes) == 1 and routes[0].head < 0:
         return 0.0, 0, stop
     return best, best_route, best_before
 
@@ -245,8 +259,8 @@ def _settle(linked: Linked, price: Price, scratch: Scratch, count: int, slack: f
     for change in changes[:count]:
         # A negative length marks a route as counted.
         if math.copysign(1.0, lengths[change.route]) > 0:
-            old, new = lengths[change.route], routes[change.route].length
-            rise += priced(price, new) - priced(price, old)
+            old, route = lengths[change.route], routes[change.route]
+            rise += priced(price, route, route.length) - priced(price, route, old)
             lengths[change.route] = -old
     keep = rise <= slack
     for place in range(0 if keep else count):

@@ -11,7 +11,7 @@ import numpy as np
 from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
 from distcover.kernels.adjacency import Adjacency, edges_at
 from distcover.kernels.jit import inline, kernel
-from distcover.solvers.edge_cover.bounds.node_sets import NodeSets, store_set
+from distcover.kernels.node_sets import NodeSets, store_set
 
 #: A cut is violated when it lets through less than 1 minus this.
 VIOLATION = 1e-6

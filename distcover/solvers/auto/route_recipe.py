@@ -1,0 +1,188 @@
+"""What the recipes for min-max routes and for the fewest tours share."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import Literal, TypeVar
+
+import numpy as np
+
+from distcover.basics.arrays import Floats, Ints, distinct, ints
+from distcover.basics.clock import Deadline
+from distcover.context import Context
+from distcover.errors import UnsupportedError
+from distcover.solution import Solution, loads
+from distcover.solvers.auto.node_covers import MAX_MODEL_SIZE
+from distcover.solvers.auto.scheduler import Budget, Recipe, Rounds, Step
+from distcover.solvers.routes import measuring
+from distcover.solvers.routes.bounds.held_karp import held_karp_loads
+from distcover.solvers.routes.distances import MATRIX
+from distcover.solvers.routes.search.annealing import Schedule, pace
+from distcover.solvers.routes.search.balance import balanced
+from distcover.solvers.routes.search.routing import COOLING_MOVES, TOUR_MOVES, Routing, shortened
+from distcover.solvers.routes.stops import Routes, Stops, Table
+from distcover.solvers.routes.trips import groups
+
+Then = Literal["balance", "total"]
+Value = TypeVar("Value")
+
+#: The shares of the time that a matrix of shortest paths may take, and a tour that is cut up.
+_MATRIX_SHARE, _TOUR_SHARE = 0.55, 0.4
+#: The final cooling is at least this many times as long as the one before it.
+_FINAL = 5
+_BOUND_STEPS, _MOVES_PER_LP_ROUND, LABELS_PER_MOVE = 3000, 4000, 25
+#: An instance of at most this many stops has stalled after so many coolings without a gain.
+_SMALL, _STALLED = 100, 10
+#: The most stops for the length program, and for generated routes, in all and in one route.
+_LP_STOPS, _GENERATED_STOPS, _STOPS_PER_ROUTE = 1200, 150, 32
+#: The dynamic program may take this many steps, and a third as many numbers.
+_SUBSET_WORK = 30_000_000
+#: Sums of the same legs in another order may differ by this much.
+_ROUNDING = 1 + 5e-13
+
+
+class RouteRecipe(Recipe):
+    """Search in ever longer coolings, and raise the bound before the last, when routes are good."""
+
+    reserve = 0.03
+    stops: Stops
+    table: Table | None = None
+    #: The best routes, and their fleet.
+    best: Routes
+    routing: Routing
+
+    def __init__(self, context: Context, iterations: int | None, then: Then) -> None:
+        super().__init__(context, iterations)
+        self.total = then == "total"
+        #: The length of the next cooling; 0 if there is none.
+        self.cooling = 0
+        #: How long it takes to turn routes into a cover, which is kept back from the deadline.
+        self.handling = 0.0
+        #: Whether the strong bounds fall to this worker, and whether it has tried them.
+        self.proves = self.has_tried = False
+
+    @abstractmethod
+    def strong_bounds(self) -> Iterator[Step]:
+        """The bounds that aim at the best cover's value."""
+
+    def bounds(self) -> Iterator[Step]:
+        self.proves = True
+        if self.cooling:
+            yield Step(self.held_karp, 0.05 if self.has_length_program else 0.15)
+
+    @abstractmethod
+    def held_karp(self, budget: Budget) -> None: ...
+
+    def rounds(self) -> Rounds | None:
+        if not self.cooling or self.context.deadline.remaining <= 2 * self.handling:
+            return None
+        patience = _STALLED if self.stops.count <= _SMALL else math.inf
+        return Rounds(
+            moves=self.cooling,
+            pace=pace(self.routing.space),
+            last=1 + _FINAL,
+            stall_rounds=patience,
+        )
+
+    def closing(self) -> Iterator[Step]:
+        if self.cooling and not self.has_tried and self.context.cover is not None:
+            self.has_tried = True
+            yield from self.strong_bounds()
+
+    def before_last_cooling(self) -> None:
+        if self.proves:
+            self.take(RouteRecipe.closing(self))
+
+    def measure(self, least_work: float = 0.0) -> Table | None:
+        """Find the distances between the stops: a matrix if there is time for one."""
+        deadline, stops = self.context.deadline, self.stops
+        work = _MATRIX_SHARE * deadline.remaining * measuring.WORK_PER_SECOND
+        work = measuring.MATRIX_WORK if self.budget.counted else max(work, least_work)
+        if stops.problem.directed and len(distinct(groups(stops)[stops.places])) > 1:
+            # Estimates would not know which legs cannot be travelled.
+            if len(stops.places) > measuring.MATRIX_STOPS:
+                most = f"{measuring.MATRIX_STOPS:,}"
+                raise UnsupportedError(f"more than {most} stops must all reach one another")
+            return stops.measure(Deadline(), math.inf)
+        return stops.measure(deadline if least_work else deadline.share(0.9), work)
+
+    def measure_anyway(self) -> Table:
+        """Without distances there is no cover at all, so estimates may pass the deadline."""
+        self.table = self.measure() or self.stops.measure(Deadline(), 0.0)
+        assert self.table
+        return self.table
+
+    def one_tour(self, order: Ints | None = None) -> Ints:
+        """A good loop through all the stops, from this one or from a spanning tree."""
+        stops = self.stops
+        assert self.table
+        if order is None:
+            number = np.full(stops.graph.n, -1)
+            number[stops.nodes] = np.arange(stops.count)
+            order = ints(number[measuring.tree_order(stops.travel.network, stops.nodes)])
+        deadline, moves, counted = self.budget.part(_TOUR_SHARE, moves=TOUR_MOVES * stops.count)
+        return shortened(
+            self.table.space, order, self.context.rng, Schedule(int(moves), counted), deadline
+        )
+
+    def suits_subsets(self, routes: int) -> bool:
+        count = min(self.stops.count, 20)
+        work = max(3**count * routes, 3 * 2**count * routes**2)
+        return self.table is not None and self.table.space.rule == MATRIX and work <= _SUBSET_WORK
+
+    @property
+    def has_length_program(self) -> bool:
+        assert self.table
+        return (
+            self.table.space.rule == MATRIX
+            and self.table.space.exact
+            and 2 < self.stops.count <= _LP_STOPS
+        )
+
+    def suits_generation(self, routes: int) -> bool:
+        is_short = self.stops.count <= min(_GENERATED_STOPS, _STOPS_PER_ROUTE * routes)
+        return self.has_length_program and routes > 1 and is_short
+
+    def metric(self) -> Table:
+        """A matrix that obeys the triangle inequality, where there is a length program."""
+        assert self.table
+        metric = self.stops.metric(self.table, Deadline())
+        assert metric
+        return metric
+
+    def held_karp_loads(self, routes: tuple[Ints, Floats], budget: Budget) -> Iterator[Floats]:
+        assert self.table
+        steps = min(budget.moves // 4 + 1, _BOUND_STEPS) if budget.counted else math.inf
+        return held_karp_loads(self.stops, self.table, routes, budget.deadline, steps)
+
+    def lp_rounds(self, rounds: Iterator[Value], budget: Budget) -> Iterator[Value]:
+        return (
+            islice(rounds, int(budget.moves // _MOVES_PER_LP_ROUND)) if budget.counted else rounds
+        )
+
+    def refuse_if_large(self, routes: int) -> None:
+        if (size := routes * (self.stops.count + 1) ** 2) > MAX_MODEL_SIZE:
+            raise UnsupportedError(
+                f"its model would have {size:,} legs, and the limit is {MAX_MODEL_SIZE:,}; "
+                "auto takes any size"
+            )
+
+    def balanced(self, solution: Solution, ceiling: float, cap: float | None = None) -> Solution:
+        """The solution with the best routes, balanced, unless a load would then pass the ceiling.
+
+        A total is shortened under the cap, a load in the table, or else under the greatest load.
+        """
+        routes, context = self.best, self.context
+        if self.cooling:
+            moves = COOLING_MOVES * self.stops.count * min(len(routes), 4)
+            schedule = Schedule(int(min(moves, self.budget.moves / 4 + 1)), self.budget.counted)
+            deadline = Deadline(context.deadline.remaining * 0.8 - self.handling)
+            cap = max(cap or 0.0, self.routing.loads(routes).max()) if self.total else None
+            routes = balanced(self.routing, routes, cap, context.rng, schedule, deadline)
+        cover = self.stops.cover(routes, self.routing.fleet)
+        if loads(context.problem, cover).max(initial=0.0) > ceiling * _ROUNDING:
+            return solution
+        context.report(cover)
+        return replace(solution, parts=cover)
