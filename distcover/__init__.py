@@ -43,12 +43,16 @@ if TYPE_CHECKING:
     from distcover.generators import generate
     from distcover.report import write_report
     from distcover.results import Results, open_results
+    from distcover.results.dropping import drop
+    from distcover.results.merging import merge
 
 _LAZY = {
     "read": "formats",
     "generate": "generators",
     "Results": "results",
     "open_results": "results",
+    "drop": "results.dropping",
+    "merge": "results.merging",
     "write_report": "report",
 }
 
@@ -81,7 +85,9 @@ __all__ = [
     "WeakPath",
     "WeakTree",
     "__version__",
+    "drop",
     "generate",
+    "merge",
     "open_results",
     "read",
     "solve",

@@ -1,7 +1,9 @@
 """The entry points that sit above every layer. Each imports what it needs when called."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from distcover.context import Executor, Improvement
@@ -10,6 +12,7 @@ from distcover.parameters import PARAMETERS
 from distcover.problems import Problem, problem_class
 from distcover.result import Result
 from distcover.solvers.options import check_workers
+from distcover.solvers.plugins import imports_restored
 from distcover.solvers.registry import AlgorithmFunction
 from distcover.solvers.run import run
 
@@ -25,6 +28,8 @@ def solve(
     workers: int | None = None,
     address: str | None = None,
     on_improvement: Callable[[Improvement], None] | None = None,
+    command: Sequence[str | PathLike[str]] | None = None,
+    instance_path: str | PathLike[str] | None = None,
     **parameters: Any,
 ) -> Result:
     """Solve a problem and return a checked cover with a proved lower bound.
@@ -32,6 +37,9 @@ def solve(
     Give a problem object, as in `solve(MinMaxTour(graph, k=4))`, or a problem's name with a graph
     and parameters, as in `solve("minmax-tour", graph, k=4)`. The run stays in this process unless
     `workers` asks for a local Ray or `address` names a cluster. Ctrl-C returns the best so far.
+
+    `command` runs an executable in place of `algorithm`: a list of arguments with placeholders such
+    as `{edges}` and `{solution}`. `instance_path` is the graph's file, for a command or a plug-in.
 
     Examples
     --------
@@ -55,17 +63,27 @@ def solve(
         )
     for note in problem.notes:
         log.warning(note)
-    with _executor(problem, workers, address) as executor:
-        result = run(
-            problem,
-            algorithm,
-            time_limit=time_limit,
-            seed=seed,
-            options=options,
-            executor=executor,
-            on_improvement=on_improvement,
-            keep_on_interrupt=True,
-        )
+    path = None if instance_path is None else Path(instance_path).absolute()
+    if command is not None:
+        if algorithm != "auto" or workers or address:
+            fix = "A command is the algorithm, and runs on this machine."
+            raise InputError("--command excludes --algorithm, --workers and --address", fix)
+        from distcover.solvers.commands.solving import solve_by_command
+
+        result = solve_by_command(problem, command, time_limit, seed, options or {}, path)
+    else:
+        with imports_restored(), _executor(problem, workers, address) as executor:
+            result = run(
+                problem,
+                algorithm,
+                time_limit=time_limit,
+                seed=seed,
+                options=options,
+                executor=executor,
+                on_improvement=on_improvement,
+                keep_on_interrupt=True,
+                instance_path=lambda: path,
+            )
     for note in result.notes[len(problem.notes) :]:
         log.warning(note)
     return result

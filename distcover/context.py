@@ -5,7 +5,8 @@ import os
 import socket
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
+from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -84,6 +85,9 @@ class Context:
         deadline: Deadline | None = None,
         executor: Executor | None = None,
         on_improvement: Callable[[Improvement], None] | None = None,
+        *,
+        on_report: Callable[[Cover | None, Improvement], None] | None = None,
+        instance_path: Callable[[], Path | None] | None = None,
     ) -> None:
         self._began = clock.now()
         self.problem = problem
@@ -99,7 +103,16 @@ class Context:
         self.remote_cpu_seconds = 0.0
         self._reported_bound = 0.0
         self._executor = executor or InProcess()
-        self._on_improvement = on_improvement
+        self._on_improvement, self._on_report = on_improvement, on_report
+        self._instance_path = instance_path
+
+    @cached_property
+    def instance_path(self) -> Path | None:
+        """The instance's file, or a copy of it on this node; None if the graph has no file."""
+        if self._instance_path is None:
+            return None
+        with clock.paused():
+            return self._instance_path()
 
     @property
     def workers(self) -> int:
@@ -131,15 +144,18 @@ class Context:
     ) -> None:
         """Offer a cover, a bound on the whole problem, or a factor that a reported cover has.
 
-        The best of each is kept, and stands as the answer if the run is interrupted.
+        The best of each is kept, and stands as the answer if the run is interrupted or killed.
         """
         before = self.objective, self.lower_bound
-        if cover is not None and (value := objective(self.problem, cover)) < self.objective:
+        value = None if cover is None else objective(self.problem, cover)
+        if value is not None and value < self.objective:
             self.cover, self.objective = cover, value
         if lower_bound is not None:
             self._reported_bound = max(self._reported_bound, float(lower_bound))
         if guarantee is not None:
             self.guarantee = float(min(guarantee, self.guarantee or math.inf))
+        if self._on_report:
+            self._on_report(cover, Improvement(self.seconds, value, self.lower_bound))
         if (self.objective, self.lower_bound) != before:
             best = None if self.cover is None else self.objective
             self.trace.append(Improvement(self.seconds, best, self.lower_bound))

@@ -13,7 +13,20 @@ from distcover.cli.console import NoteHandler, fail
 from distcover.errors import DistcoverError, InvalidCoverError, log
 from distcover.version import __version__
 
-COMMANDS = ("solve", "verify", "fetch", "sweep", "submit", "status", "report", "generate", "list")
+COMMANDS = (
+    "solve",
+    "verify",
+    "fetch",
+    "sweep",
+    "submit",
+    "status",
+    "show",
+    "merge",
+    "drop",
+    "report",
+    "generate",
+    "list",
+)
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -1,6 +1,7 @@
 """`distcover solve`."""
 
 import json
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -32,6 +33,10 @@ def command(
     algorithm: Annotated[
         str, flag("NAME", "See `distcover list`, or give file.py:function.")
     ] = "auto",
+    command_line: Annotated[
+        str | None,
+        typer.Option("--command", metavar="'PROGRAM ...'", help="Run an executable instead."),
+    ] = None,
     time_limit: Annotated[
         str | None, flag("S", "Seconds, or 10m. For auto 10, for exact 60.")
     ] = None,
@@ -51,9 +56,12 @@ def command(
     if not is_plugin(algorithm):
         find_algorithm(problem, algorithm)
     options, limit = parse_options(option or []), parse_seconds(time_limit)
+    arguments = None if command_line is None else _words(command_line)
     loaded = load_problem(problem, instance, flags)
     _check_outputs(loaded.graph, instance, out, plot)
-    with live_progress(f"{problem} by {algorithm}") as on_improvement:
+    with live_progress(
+        f"{problem} by {arguments[0] if arguments else algorithm}"
+    ) as on_improvement:
         result = solve(
             loaded,
             algorithm=algorithm,
@@ -63,6 +71,8 @@ def command(
             workers=workers,
             address=address,
             on_improvement=on_improvement,
+            command=arguments,
+            instance_path=instance,
         )
     try:
         if as_json:
@@ -97,6 +107,14 @@ def parse_options(pairs: list[str]) -> dict[str, Any]:
         except (ValueError, RecursionError):
             options[key.strip()] = text.strip()
     return options
+
+
+def _words(command_line: str) -> list[str]:
+    """Quotes group words as in a shell, but no shell runs."""
+    try:
+        return shlex.split(command_line)
+    except ValueError as error:
+        raise InputError(f"--command cannot be split: {error}", "Check its quotes.") from None
 
 
 def parse_seconds(text: str | None) -> float | None:

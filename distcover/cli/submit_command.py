@@ -8,7 +8,7 @@ import typer
 
 from distcover.cli.console import err, printable
 from distcover.cli.flags import FailFast, JobFile, RetryFailed, flag
-from distcover.cli.sweep_command import INTERRUPTED
+from distcover.cli.sweep_command import INTERRUPTED, Redo
 
 
 def command(
@@ -22,6 +22,7 @@ def command(
     ] = False,
     retry_failed: RetryFailed = False,
     fail_fast: FailFast = False,
+    redo: Redo = None,
 ) -> None:
     """Send a job with its files to a Ray cluster, and follow its log."""
     from distcover.sweep.job import load_job
@@ -32,9 +33,9 @@ def command(
 
     place = destination(out, loaded.name)
     head = Head(address)
-    flags = {"out": place, "retry_failed": retry_failed, "fail_fast": fail_fast}
+    flags = {"out": place, "retry_failed": retry_failed, "fail_fast": fail_fast, "redo": redo}
     job_id = head.submit(loaded, flags)
-    target = f"--address {shlex.quote(head.address)} {job_id}"
+    target = f"--address {shlex.quote(head.name)} {job_id}"
     later = f"Follow it with `ray job logs -f {target}`; stop it with `ray job stop {target}`."
     err.print(printable(f"Submitted {job_id}." + f" {later}" * no_wait), soft_wrap=True)
     if no_wait:

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 
 
 INTERRUPTED = 130
+Redo = Annotated[
+    list[str] | None, flag("ALGORITHM", "Replace its stored runs; give its name or its label.")
+]
 
 
 def command(
@@ -27,18 +30,25 @@ def command(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only print the plan.")] = False,
     retry_failed: RetryFailed = False,
     fail_fast: FailFast = False,
+    redo: Redo = None,
+    shard: Annotated[
+        str | None, flag("I/N", "Do the I-th of N equal parts. [--out: results/NAME-I-of-N]")
+    ] = None,
     # How `submit` starts its job on the head.
     shipped: Annotated[bool, typer.Option("--shipped", hidden=True)] = False,
 ) -> None:
     """Do the runs of a job that are not yet stored, and store them as Parquet."""
     from distcover.sweep.job import load_job
     from distcover.sweep.session import Session
-    from distcover.sweep.shipment import shipped_session
 
     if shipped:
+        from distcover.sweep.shipment import shipped_session
+
         with shipped_session(job.name) as session:
             raise typer.Exit(run_and_show(session))
-    session = Session(load_job(job), out, workers, address, retry_failed, fail_fast)
+    session = Session(
+        load_job(job), out, workers, address, retry_failed, fail_fast, redo=redo, shard=shard
+    )
     if dry_run:
         stdout.print(printable(session.preview()), soft_wrap=True)
     else:
@@ -47,27 +57,31 @@ def command(
 
 def run_and_show(session: "Session") -> int:
     """Run a sweep with its display, and return the exit status."""
-    from distcover.cli.sweep_progress import Display, print_summary, say
+    from distcover.cli.summary_table import SUMMARY_COLUMNS, print_summary
+    from distcover.cli.sweep_progress import Display, say
 
     tally, place = session.tally, session.folder.name
+    again = "again" + ", without --redo," * bool(session.redo)
     try:
         with Display(session) as display:
             session.run(display)
     except KeyboardInterrupt:
         say(
             f"interrupted: {counted(tally.finished, 'run')} saved in {place}, "
-            f"{tally.remaining:,} to do. Run the same command again to resume."
+            f"{tally.remaining:,} to do. Run the same command {again} to resume."
         )
         return INTERRUPTED
-    print_summary(session.results)
-    say(f"Means over the runs with a cover. Results: {place}")
+    runs = session.patiently(lambda: session.results.runs(SUMMARY_COLUMNS, planned=True))
+    say(f"{print_summary(runs)} Results: {place}")
     if tally.remaining:
         say(
-            f"Stopped at the first failure, with {tally.remaining:,} to do; run it again to resume."
+            f"Stopped at the first failure, with {tally.remaining:,} to do; "
+            f"run it {again} to resume."
         )
     if failed := tally.failed + tally.failed_before:
         say(
             f"{counted(failed, 'run')} failed: `distcover status {shlex.quote(place)}` gives the "
-            "causes, and --retry-failed tries again."
+            f"causes, `distcover show {shlex.quote(place)} RUN_ID` a run's log, and "
+            "--retry-failed tries again."
         )
     return 1 if failed else 0

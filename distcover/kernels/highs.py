@@ -29,6 +29,8 @@ _BASIS_STATUSES = [highspy.HighsBasisStatus(number) for number in range(5)]
 _BASIC = int(highspy.HighsBasisStatus.kBasic)
 # An LP this small ends too soon to need watching for Ctrl-C.
 _QUICK_ENTRIES = 30_000
+# A callback may solve too, while the scheduler is in use.
+_solving = threading.local()
 
 
 @dataclass(frozen=True)
@@ -172,12 +174,25 @@ class Model:
 
     def _run(self, time_limit: float) -> Status:
         self.set_options(time_limit=time_limit)
-        if self._highs.run() == highspy.HighsStatus.kError:
-            # Another user of HiGHS in this process may have fixed a different thread count.
-            highspy.Highs.resetGlobalScheduler(True)
-            self._highs.clearSolver()
-            self._highs.run()
+        with _own_scheduler():
+            if self._highs.run() == highspy.HighsStatus.kError:
+                # Another user of HiGHS in this process may have fixed a different thread count.
+                highspy.Highs.resetGlobalScheduler(True)
+                self._highs.clearSolver()
+                self._highs.run()
         return _STATUSES.get(self._highs.getModelStatus(), "stopped")
+
+
+@contextmanager
+def _own_scheduler() -> Iterator[None]:
+    """A solve fixes its thread's count of threads, and the user's own HiGHS may want another."""
+    is_outermost, _solving.now = not getattr(_solving, "now", False), True
+    try:
+        yield
+    finally:
+        if is_outermost:
+            _solving.now = False
+            highspy.Highs.resetGlobalScheduler(True)
 
 
 def _spread(values: ArrayLike, count: int) -> Floats:

@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -31,11 +32,6 @@ def file_digest(path: Path) -> str:
     except OSError:
         pass
     return f"unreadable {path.name}"
-
-
-def below(root: Path | None, path: str | Path) -> Path:
-    """An absolute path's place in a copy of the file tree, as a submitted job has."""
-    return Path(path) if root is None else root.joinpath(*Path(path).parts[1:])
 
 
 @dataclass(frozen=True)
@@ -85,31 +81,57 @@ def case_identity(
     return digest([instance_hash, problem, values])
 
 
-def rebuild(
+def find_inputs(
     run: Mapping[str, Any],
-    description: Mapping[str, Any],
     moved_to: str | PathLike[str] | None,
     latest_path: str | None,
-) -> Problem:
-    """A stored run's problem. `latest_path` is where the last sweep found its instance."""
+    homes: list[Path],
+) -> tuple[Source, dict[str, Any]]:
+    """A stored run's source and parameters, with files that still have the run's hashes.
+
+    `latest_path` is where the last sweep found the instance, and `homes` may have moved with it.
+    """
+    description = json.loads(run["description"])
     source = Source(description["path"], description["generate"], description["read"])
     if source.path is not None:
-        paths = [source.path, latest_path] if moved_to is None else [os.fspath(moved_to)]
-        source = _unchanged(source, [path for path in paths if path], run)
+        stored = [path for path in (source.path, latest_path) if path]
+        paths = [Path(moved_to)] if moved_to else [p for s in stored for p in places(s, homes)]
+        source = _unchanged(source, paths, run)
+        homes = [*homes, Path(source.path or "").absolute().parent]
     parameters = description["parameters"]
-    if case_identity(run["instance_hash"], run["problem"], parameters) != run["case_id"]:
-        files = " or ".join(map(str, referenced_files(parameters).values()))
-        raise InputError(f"{files} has moved or changed since the run", "Put it back as it was.")
+    files = referenced_files(parameters).values()
+    for chosen in product(*(places(path, homes) for path in files)):
+        moved = with_files(parameters, dict(zip(files, chosen, strict=True)).__getitem__)
+        if case_identity(run["instance_hash"], run["problem"], moved) == run["case_id"]:
+            return source, moved
+    names = " or ".join(map(str, files))
+    raise InputError(f"{names} has moved or changed since the run", "Put it back as it was.")
+
+
+def rebuild(run: Mapping[str, Any], source: Source, parameters: Mapping[str, Any]) -> Problem:
+    """A stored run's problem."""
     graph = source.graph()
     if run["n"] is not None and (graph.n, graph.m) != (run["n"], run["m"]):
         cause = f"this distcover makes another graph of {quote(run['instance'])} than the run had"
         raise InputError(cause, f"Use distcover {run['version']}.")
-    return build_problem(run["problem"], graph, parameters)
+    problem = build_problem(run["problem"], graph, parameters)
+    if source.path and problem.graph.corrected_in > (run["reading_version"] or 1):
+        cause = f"distcover {run['version']} misread {quote(run['instance'])} for this run"
+        raise InputError(cause, "Sweep its job again, which redoes such runs.")
+    return problem
 
 
-def _unchanged(source: Source, paths: list[str], run: Mapping[str, Any]) -> Source:
+def places(stored: str | Path, homes: list[Path]) -> list[Path]:
+    """A path, and the files that its tail names in or above a folder that may have moved too."""
+    parts = Path(stored).parts[1:]
+    folders = dict.fromkeys(folder for home in homes for folder in (home, *home.parents))
+    guesses = (folder.joinpath(*parts[skip:]) for skip in range(len(parts)) for folder in folders)
+    return list(dict.fromkeys([Path(stored), *filter(os.path.isfile, guesses)]))
+
+
+def _unchanged(source: Source, paths: list[Path], run: Mapping[str, Any]) -> Source:
     for path in paths:
-        if (candidate := replace(source, path=path)).identity() == run["instance_hash"]:
+        if (candidate := replace(source, path=str(path))).identity() == run["instance_hash"]:
             return candidate
     fate = "has changed since the run" if os.path.exists(paths[0]) else "has moved or is gone"
     fix = "Put it back as it was, or give its new place: results.problem(run_id, instance=PATH)."

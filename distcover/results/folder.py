@@ -6,16 +6,18 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qs, urlencode, urlsplit
 from uuid import uuid4
 
 import pyarrow as pa
 from pyarrow import fs
 
 from distcover.errors import InputError, quote
+from distcover.results.locations import file_system, scrubbed, without_secrets
+from distcover.results.locations import is_uri as is_uri
 from distcover.results.schema import FORMAT_VERSION
 
 MANIFEST = "manifest.json"
@@ -23,19 +25,13 @@ MANIFEST = "manifest.json"
 PRIVATE = ".distcover"
 UNFINISHED = f"{PRIVATE}/unfinished"
 PLAN = f"{PRIVATE}/plan"
+#: A shard's note of the runs of all the shards.
+WHOLE_PLAN = f"{PRIVATE}/whole-plan"
+#: Arrow moves an object by one request to copy it, which S3 refuses past 5 GB.
+LARGEST_COPY = 4_000_000_000
+_COPIED_AT_ONCE = 64 << 20
 
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
-
-
-def is_uri(location: str | PathLike[str]) -> bool:
-    return "://" in str(location)
-
-
-def without_secrets(location: str) -> str:
-    """A location that is safe to print: a URI loses its user and password."""
-    scheme, separator, rest = location.partition("://")
-    address, mark, query = rest.partition("?")
-    return scheme + separator + address.rpartition("@")[2] + mark + query
 
 
 def merged_copy(table: str) -> str:
@@ -49,8 +45,10 @@ class Folder:
     def __init__(self, location: str | PathLike[str]) -> None:
         text = os.fspath(location)
         self.name = without_secrets(text)
+        #: Takes this location's secrets out of a library's message.
+        self.scrubbed = partial(scrubbed, location=text)
         if is_uri(text):
-            self.filesystem, self.root = _from_uri(text)
+            self.filesystem, self.root = file_system(text)
         else:
             self.filesystem, self.root = (
                 fs.LocalFileSystem(),
@@ -95,6 +93,10 @@ class Folder:
             raise InputError(cause, "Upgrade distcover, or use another folder.", self.name)
         return manifest
 
+    def planned_ids(self, name: str = PLAN) -> list[str]:
+        digits = (self.read(name) or b"").hex()
+        return [digits[start : start + 16] for start in range(0, len(digits), 16)]
+
     def make(self, directory: str) -> None:
         if self.is_local:
             os.makedirs(self.path(directory), exist_ok=True)
@@ -119,8 +121,17 @@ class Folder:
             raise
 
     def move(self, name: str, target: str) -> None:
-        self.filesystem.move(self.path(name), self.path(target))
-        self._sync(os.path.dirname(target))
+        """Past `LARGEST_COPY`, a failure in an object store may leave the target cut short."""
+        if self.is_local or self.filesystem.get_file_info(self.path(name)).size <= LARGEST_COPY:
+            self.filesystem.move(self.path(name), self.path(target))
+            self._sync(os.path.dirname(target))
+            return
+        with self.filesystem.open_input_file(self.path(name)) as source, self._open(target) as sink:
+            while chunk := source.read(_COPIED_AT_ONCE):
+                sink.write(chunk)
+                # Otherwise Arrow holds every part that the network has not yet taken.
+                sink.flush()
+        self.delete(name)
 
     def delete(self, name: str) -> None:
         with suppress(FileNotFoundError):
@@ -154,26 +165,3 @@ class Folder:
                 os.fsync(descriptor)
             finally:
                 os.close(descriptor)
-
-
-def _from_uri(uri: str) -> tuple[Any, str]:
-    try:
-        filesystem, root = fs.FileSystem.from_uri(_with_region(uri))
-    except (OSError, ValueError, pa.ArrowException) as error:
-        name = without_secrets(uri)
-        cause = f"cannot open it: {str(error).replace(uri, name)}"
-        fix = "Give a folder, or a URI such as s3://bucket/folder?region=eu-west-1."
-        raise InputError(cause, fix, name) from None
-    return filesystem, root.rstrip("/")
-
-
-def _with_region(uri: str) -> str:
-    """Given no region, Arrow asks Amazon for the bucket's, whichever server holds it."""
-    parts = urlsplit(uri)
-    given = parse_qs(parts.query)
-    if parts.scheme != "s3" or "region" in given or "endpoint_override" in given:
-        return uri
-    region = os.environ.get("AWS_REGION") or os.environ.get("AWS_DEFAULT_REGION")
-    if not region and (os.environ.get("AWS_ENDPOINT_URL") or os.environ.get("AWS_ENDPOINT_URL_S3")):
-        region = "us-east-1"
-    return f"{uri}{'&' if parts.query else '?'}{urlencode({'region': region})}" if region else uri

@@ -1,9 +1,10 @@
 """One writer per result set. A dead writer's lock never blocks the next one."""
 
-import fcntl
+import errno
 import json
 import os
 import socket
+import threading
 import time
 from contextlib import suppress
 from typing import Any
@@ -13,6 +14,11 @@ import psutil
 
 from distcover.errors import InputError, log
 from distcover.results.folder import PRIVATE, Folder
+
+try:
+    import fcntl
+except ImportError:
+    fcntl = None  # type: ignore[assignment]
 
 LOCK = f"{PRIVATE}/lock"
 RENEW_SECONDS = 3.0
@@ -27,7 +33,7 @@ class FileLock:
         self._descriptor: int | None = None
 
     def acquire(self) -> None:
-        descriptor = os.open(self._folder.path(LOCK), os.O_RDWR | os.O_CREAT, 0o666)
+        descriptor = os.open(self._folder.path(LOCK), os.O_RDWR)
         # `held` takes the lock for an instant, so one refusal proves nothing.
         for _ in range(10):
             if _try_lock(descriptor, fcntl.LOCK_EX):
@@ -58,15 +64,16 @@ class FileLock:
 
 
 class Lease:
-    """An object that its writer keeps renewing, since object stores have no locks."""
+    """An object that its writer keeps renewing, where the store or the system has no locks."""
 
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
         self._token = uuid4().hex
         self._renewed = 0.0
+        self._renewing = threading.Lock()
 
     def acquire(self) -> None:
-        if holder := _holder(self._folder):
+        if (holder := _holder(self._folder)) and holder.get("token") != self._token:
             alive = _alive_here(holder)
             if alive or (alive is None and self._is_renewed(holder)):
                 raise _in_use(self._folder)
@@ -77,10 +84,12 @@ class Lease:
             raise _in_use(self._folder)
 
     def renew(self) -> None:
-        if time.monotonic() - self._renewed >= RENEW_SECONDS:
-            if not self._is_ours():
-                raise _in_use(self._folder)
-            self._write()
+        # A read that overlaps our own other thread's write may see neither version whole.
+        with self._renewing:
+            if time.monotonic() - self._renewed >= RENEW_SECONDS:
+                if not self._is_ours():
+                    raise _in_use(self._folder)
+                self._write()
 
     def release(self) -> None:
         with suppress(OSError):
@@ -112,8 +121,32 @@ class Lease:
         return _holder(self._folder).get("token") == self._token
 
 
-def lock_for(folder: Folder) -> FileLock | Lease:
-    return FileLock(folder) if folder.is_local else Lease(folder)
+def new_lock(folder: Folder) -> FileLock | Lease:
+    """A writer's lock, not yet acquired."""
+    if folder.is_local:
+        # Only a file that exists can show whether its file system has locks.
+        os.close(os.open(folder.path(LOCK), os.O_RDWR | os.O_CREAT, 0o666))
+    return _lock_for(folder)
+
+
+def is_in_use(folder: Folder) -> bool:
+    return _lock_for(folder).held()
+
+
+def _lock_for(folder: Folder) -> FileLock | Lease:
+    return FileLock(folder) if folder.is_local and _has_locks(folder) else Lease(folder)
+
+
+def _has_locks(folder: Folder) -> bool:
+    """Windows has none of this kind, and a cluster's file system may be mounted without them."""
+    if fcntl is None:
+        return False
+    try:
+        with open(folder.path(LOCK), "rb") as file:
+            _try_lock(file.fileno(), fcntl.LOCK_SH)
+    except OSError as error:
+        return error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP)
+    return True
 
 
 def _try_lock(descriptor: int, kind: int) -> bool:

@@ -5,7 +5,8 @@ groups by `method_names`, so that all tables agree.
 """
 
 import json
-from collections import defaultdict
+import shlex
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -40,16 +41,16 @@ def method_names(runs: pa.Table) -> pa.Array:
 
     marks = [list(_marks(row, number in by_limit)) for number, row in enumerate(rows)]
     rivals: defaultdict[tuple[str, str], list[list[str]]] = defaultdict(list)
-    versions: defaultdict[tuple[str, str], set[str | None]] = defaultdict(set)
+    versions: defaultdict[tuple[str, ...], set[str | None]] = defaultdict(set)
     for row, own in zip(rows, marks, strict=True):
         rivals[row["problem"], _base(row)].append(own)
-        versions[_base(row), pathless(row["algorithm"])].add(row["algorithm_hash"])
+        versions[_lineage(row)].add(row["algorithm_hash"])
     names = []
     for row, own in zip(rows, marks, strict=True):
         others = rivals[row["problem"], _base(row)]
         telling = ", ".join(mark for mark in own if any(mark not in other for other in others))
         name = f"{_base(row)} ({telling})" if telling else _base(row)
-        if len(versions[_base(row), pathless(row["algorithm"])]) > 1:
+        if len(versions[_lineage(row)]) > 1:
             name += f" @{short_hash(row['algorithm_hash'])}"
         names.append(name)
     return pa.array(names, pa.string()).take(setting)
@@ -66,20 +67,51 @@ def is_late(runs: pa.Table) -> Flags:
 
 
 def mixed_versions(runs: pa.Table) -> dict[str, dict[str | None, int]]:
-    """The algorithms that these runs hold in several versions, with the runs of each hash."""
-    counts: defaultdict[str, dict[str | None, int]] = defaultdict(dict)
-    groups = runs.group_by(["algorithm", "algorithm_hash"], use_threads=False)
+    """The algorithms with several versions for one problem, and the runs of each hash."""
+    counts: defaultdict[tuple[str, str], Counter[str | None]] = defaultdict(Counter)
+    groups = runs.group_by(["algorithm", "problem", "algorithm_hash"], use_threads=False)
     for row in groups.aggregate([([], "count_all")]).to_pylist():
-        own = counts[pathless(row["algorithm"])]
-        own[row["algorithm_hash"]] = own.get(row["algorithm_hash"], 0) + row["count_all"]
-    return {name: own for name, own in counts.items() if len(own) > 1}
+        key = pathless(row["algorithm"]), row["problem"]
+        counts[key][row["algorithm_hash"]] += row["count_all"]
+    mixed: defaultdict[str, Counter[str | None]] = defaultdict(Counter)
+    for (name, _), own in counts.items():
+        if len(own) > 1:
+            mixed[name] += own
+    return dict(mixed)
+
+
+def is_named(runs: pa.Table, name: str) -> Flags:
+    """Which runs a user means by an algorithm, a label or a method's name.
+
+    `NAME@HASH` means one version, by the first digits of its hash.
+    """
+    setting = codes(runs, *_SETTING)
+    firsts = np.unique(setting, return_index=True)[1]
+    rows, shown = runs.select(_SETTING).take(firsts).to_pylist(), method_names(runs).take(firsts)
+    stem, _, digits = name.rpartition("@")
+    matches = [
+        name == full
+        or goes_by(name, row["algorithm"], row["label"])
+        or (
+            goes_by(stem.strip(), row["algorithm"], row["label"])
+            and bool(digits)
+            and (row["algorithm_hash"] or short_hash(None)).startswith(digits)
+        )
+        for row, full in zip(rows, shown.to_pylist(), strict=True)
+    ]
+    return np.array(matches, bool)[setting]
+
+
+def goes_by(name: str, algorithm: str, label: str | None) -> bool:
+    return name == label or pathless(name) == pathless(algorithm)
 
 
 def version_notes(runs: pa.Table) -> list[str]:
     """A sentence for each algorithm with several versions, and one for several releases."""
     notes = [
         f"{name} is stored in {len(own)} versions, which are kept apart: {describe_versions(own)}. "
-        f"`sweep --redo {name}` replaces them with the present one."
+        f"`sweep --redo {shlex.quote(name)}` replaces them, and `drop --algorithm NAME@HASH` "
+        "removes one."
         for name, own in mixed_versions(runs).items()
     ]
     releases = sorted(pc.unique(runs["version"]).drop_null().to_pylist())
@@ -113,6 +145,11 @@ def codes(runs: pa.Table, *columns: str) -> Ints:
 
 def _base(row: dict[str, Any]) -> str:
     return str(row["label"] or row["algorithm"])
+
+
+def _lineage(row: dict[str, Any]) -> tuple[str, ...]:
+    # One command may have other arguments, and so another hash, for each problem.
+    return row["problem"], _base(row), pathless(row["algorithm"])
 
 
 def _marks(row: dict[str, Any], with_limit: bool) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """Read one table whole, even while a sweep writes or compacts it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +14,7 @@ from distcover.results.folder import Folder, merged_copy
 from distcover.results.schema import TABLES
 
 _ATTEMPTS = 8
+_GROUP_BYTES = 16 << 20
 
 
 def read_table(
@@ -31,8 +32,7 @@ def read_table(
     for attempts_left in reversed(range(_ATTEMPTS)):
         files = _files(folder, table)
         try:
-            with ThreadPoolExecutor(1 if folder.is_local else 16) as pool:
-                pieces = list(pool.map(read, files))
+            pieces = _for_each(folder, read, files)
         except (OSError, InputError):
             if not attempts_left or _still_there(folder, table, files):
                 raise
@@ -40,6 +40,61 @@ def read_table(
             if _still_there(folder, table, files):
                 break
     return pa.concat_tables([schema.empty_table(), *pieces]).combine_chunks()
+
+
+def ids_by_file(folder: Folder, table: str) -> dict[str, pa.Array]:
+    """The runs that each of a table's files has rows of."""
+
+    def read(name: str) -> pa.Array:
+        with damage_reported(folder, name):
+            rows = _read_file(folder, name, pa.schema({"run_id": pa.string()}), None)
+        return pc.unique(rows["run_id"])
+
+    files = _files(folder, table)
+    return dict(zip(files, _for_each(folder, read, files), strict=True))
+
+
+def stored_schema(folder: Folder, table: str) -> pa.Schema:
+    """Our columns, and those that a later release of this format version has added."""
+    fields = {item.name: item for item in TABLES[table]}
+    files = _files(folder, table)
+    # One sweep's batches are alike, and may be thousands.
+    batches = [name for name in files if name.startswith(f"{table}/batch-")]
+    for name in sorted(set(files) - set(batches[1:-1])):
+        with damage_reported(folder, name):
+            stored = pq.read_schema(folder.path(name), filesystem=folder.filesystem)
+        fields |= {item.name: item for item in stored if item.name not in fields}
+    return pa.schema(fields.values())
+
+
+def row_groups(folder: Folder, table: str, schema: pa.Schema) -> Iterator[pa.Table]:
+    """A table's rows in groups of a bounded size, so that memory does not grow with the table."""
+    held: list[Any] = []
+    size = 0
+    for name in _files(folder, table):
+        with (
+            damage_reported(folder, name),
+            pq.ParquetFile(folder.path(name), filesystem=folder.filesystem) as file,
+        ):
+            for number in range(file.num_row_groups):
+                held.append(conformed(file.read_row_group(number, use_threads=False), schema))
+                size += held[-1].nbytes
+                if size >= _GROUP_BYTES:
+                    yield pa.concat_tables(held)
+                    held, size = [], 0
+    if held:
+        yield pa.concat_tables(held)
+
+
+def has_merged_copy(folder: Folder, table: str) -> bool:
+    """Whether a whole copy stands in for the table's files. One cut short has no footer."""
+    if not folder.exists(merged_copy(table)):
+        return False
+    try:
+        pq.read_metadata(folder.path(merged_copy(table)), filesystem=folder.filesystem)
+    except (pa.ArrowInvalid, FileNotFoundError):
+        return False
+    return True
 
 
 def conformed(rows: pa.Table, schema: pa.Schema) -> pa.Table:
@@ -62,8 +117,13 @@ def damage_reported(folder: Folder, name: str) -> Iterator[None]:
         ) from None
 
 
+def _for_each(folder: Folder, read: Callable[[str], Any], files: list[str]) -> list[Any]:
+    with ThreadPoolExecutor(1 if folder.is_local else 16) as pool:
+        return list(pool.map(read, files))
+
+
 def _files(folder: Folder, table: str) -> list[str]:
-    if folder.exists(merged_copy(table)):
+    if has_merged_copy(folder, table):
         return [merged_copy(table)]
     return [f"{table}/{name}" for name in folder.table_files(table)]
 

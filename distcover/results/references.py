@@ -17,17 +17,21 @@ def written_step(text: str) -> float:
     return float(Decimal(1).scaleb(min(0, int(Decimal(text).as_tuple().exponent))))
 
 
+def assumed_step(reference: float) -> float:
+    """The first release kept no step, so the number's shortest spelling stands in."""
+    return written_step(f"{reference:.15g}")
+
+
 def reference_slack(runs: pa.Table) -> Floats:
     """How far the true value may lie from each run's reference; NaN where there is none.
 
     A value within this of the reference equals it, and only a bound beyond it refutes it.
     """
     reference, step = (floats(runs[name].to_numpy()) for name in REFERENCE_COLUMNS[1:])
-    # The first release kept no step, so the number's own shortest spelling stands in.
     unknown = np.isnan(step) & ~np.isnan(reference)
     values, places = np.unique(reference[unknown], return_inverse=True)
     step = step.copy()
-    step[unknown] = floats([written_step(repr(value)) for value in values.tolist()])[places]
+    step[unknown] = floats([assumed_step(value) for value in values.tolist()])[places]
     return step / 2 + np.abs(reference) * SUM_ERROR
 
 

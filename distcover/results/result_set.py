@@ -1,9 +1,9 @@
 """A result set, opened for reading."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,11 @@ import pyarrow.compute as pc
 from distcover.errors import InputError, quote, suggest
 from distcover.problems import Problem
 from distcover.result import SOLUTION_FORMAT_VERSION, SUMMARY
-from distcover.results.cases import rebuild
-from distcover.results.folder import MANIFEST, PLAN, Folder
-from distcover.results.lock import lock_for
+from distcover.results.cases import Source, find_inputs, places, rebuild
+from distcover.results.folder import MANIFEST, Folder
+from distcover.results.lock import is_in_use
 from distcover.results.reading import read_table
-from distcover.results.schema import FAILED, TABLES
+from distcover.results.schema import FAILED, LOGS, TABLES
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,15 @@ def open_results(location: str | PathLike[str]) -> "Results":
     >>> dc.open_results("example").runs(["verified"]).to_pylist()
     [{'verified': True}, {'verified': True}]
     """
+    return Results(existing_folder(location))
+
+
+def existing_folder(location: str | PathLike[str]) -> Folder:
     folder = Folder(location)
     if folder.manifest() is None:
         fix = "Give the folder that a sweep wrote, such as results/quickstart."
         raise InputError(f"there is no result set here: {MANIFEST} is missing", fix, folder.name)
-    return Results(folder)
+    return folder
 
 
 class Results:
@@ -90,6 +94,15 @@ class Results:
         """One row per improvement of a run's cover or bound."""
         return self._of_stored_runs("trace", columns)
 
+    def logs(self, columns: Sequence[str] | None = None) -> pa.Table:
+        """One row per run that printed something or failed with a traceback."""
+        return self._of_stored_runs("logs", columns)
+
+    def run(self, run_id: str) -> dict[str, Any]:
+        """One row of `runs`, with its `stdout`, `stderr` and `traceback`."""
+        entries = read_table(self._folder, "logs", run_id=run_id).to_pylist()
+        return {**dict.fromkeys(LOGS.names), **(entries[0] if entries else {}), **self._run(run_id)}
+
     def best(self) -> pa.Table:
         """The row of `runs` with the best cover for each instance, problem and parameters.
 
@@ -104,7 +117,7 @@ class Results:
         return best.sort_by([(key, "ascending") for key in ("instance", "problem", "k", "bound")])
 
     def progress(self) -> Progress:
-        running = lock_for(self._folder).held()
+        running = is_in_use(self._folder)
         runs, plan = self._read("runs", ["run_id", "status"]), self._plan()
         planned = runs if plan is None else runs.filter(pc.is_in(runs["run_id"], plan))
         failed = len(planned.filter(pc.is_in(planned["status"], pa.array(FAILED))))
@@ -134,8 +147,33 @@ class Results:
         Raises `InputError` if the file is gone, or is no longer the one that the run used.
         """
         run = self._run(run_id)
+        return rebuild(run, *self._inputs(run, instance))
+
+    def inputs(self, run_id: str) -> tuple[Source, dict[str, Any]]:
+        """A run's source and parameters, with the paths at which their files are now."""
+        return self._inputs(self._run(run_id), None)
+
+    def locate(self, path: str | PathLike[str]) -> Path:
+        """A file that the job named, or if it is gone, its namesake that moved with the results."""
+        return next(filter(Path.exists, places(Path(path), self._homes())), Path(path))
+
+    def full_id(self, start: str) -> str:
+        """The id of the one run that starts with these digits."""
+        ids = self._read("runs", ["run_id"])["run_id"]
+        found = ids.filter(pc.starts_with(ids, start.strip().lower())).to_pylist()
+        if len(found) > 1:
+            cause = f"{len(found):,} runs start with {quote(start)}"
+            raise InputError(cause, "Give more of the run_id.", self.location)
+        return str(found[0]) if found else start
+
+    def _inputs(
+        self, run: dict[str, Any], instance: str | PathLike[str] | None
+    ) -> tuple[Source, dict[str, Any]]:
         latest = self.manifest.get("paths", {}).get(run["instance_hash"])
-        return rebuild(run, json.loads(run["description"]), instance, latest)
+        return find_inputs(run, instance, latest, self._homes())
+
+    def _homes(self) -> list[Path]:
+        return [Path(self._folder.root)] * self._folder.is_local + [Path.cwd()]
 
     def _run(self, run_id: str) -> dict[str, Any]:
         rows: list[dict[str, Any]] = read_table(self._folder, "runs", run_id=run_id).to_pylist()
@@ -158,6 +196,5 @@ class Results:
         return rows.filter(pc.is_in(rows["run_id"], stored)).select(names)
 
     def _plan(self) -> Any:
-        digits = (self._folder.read(PLAN) or b"").hex()
-        ids = [digits[start : start + 16] for start in range(0, len(digits), 16)]
+        ids = self._folder.planned_ids()
         return pa.array(ids) if ids else None

@@ -72,6 +72,7 @@ RUNS = pa.schema(
         "peak_memory": _WHOLE,
         "reading_version": _WHOLE,
         "travel": _TEXT,
+        "command": _NAMES,
     }
 )
 
@@ -109,5 +110,7 @@ SUBPROBLEMS = pa.schema(
 
 TRACE = pa.schema({"run_id": _TEXT, "seconds": _REAL, "objective": _REAL, "lower_bound": _REAL})
 
+LOGS = pa.schema({"run_id": _TEXT, "stdout": _TEXT, "stderr": _TEXT, "traceback": _TEXT})
+
 #: In the order of writing: a run exists once its row is in `runs`, so that table comes last.
-TABLES = {"parts": PARTS, "subproblems": SUBPROBLEMS, "trace": TRACE, "runs": RUNS}
+TABLES = {"parts": PARTS, "subproblems": SUBPROBLEMS, "trace": TRACE, "logs": LOGS, "runs": RUNS}

@@ -5,6 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from distcover.basics import clock
@@ -21,6 +22,8 @@ from distcover.solvers.plugins import is_plugin, load_plugin
 from distcover.solvers.registry import AlgorithmFunction
 
 INTERRUPTED = "interrupted; this is the best answer so far"
+#: The seconds from a time limit to the hard kill, unless a job says otherwise.
+GRACE_SECONDS = 5.0
 
 
 def run(
@@ -33,6 +36,8 @@ def run(
     executor: Executor | None = None,
     on_improvement: Callable[[Improvement], None] | None = None,
     keep_on_interrupt: bool = False,
+    on_report: Callable[[Cover | None, Improvement], None] | None = None,
+    instance_path: Callable[[], Path | None] | None = None,
 ) -> Result:
     """One checked run.
 
@@ -44,11 +49,11 @@ def run(
     if not ours:
         check_signature(name, function, options)
     limit = effective_time_limit(name, time_limit, options)
-    if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"the seed is {quote(seed)}", "Give a whole number, 0 or more.")
+    check_seed(seed)
 
     cpu_began = clock.cpu_now()
-    context = Context(problem, seed, clock.Deadline(limit), executor, on_improvement)
+    hooks: dict[str, Any] = {"on_report": on_report, "instance_path": instance_path}
+    context = Context(problem, seed, clock.Deadline(limit), executor, on_improvement, **hooks)
     infeasible = False
     try:
         solution = _as_solution(function(problem, context, **options))
@@ -75,12 +80,33 @@ def run(
     if infeasible:
         return result
     has_own_bound = ours and max(solution.lower_bound, context.lower_bound) > 0
-    if not has_own_bound and solution.parts is not None:
-        check_cover(problem, solution.parts)
-        solution = replace(
-            solution, lower_bound=max(solution.lower_bound, registry.quick_bound(problem))
-        )
+    solution = solution if has_own_bound else _with_quick_bound(problem, solution)
     return _with_answer(result, solution, context.lower_bound)
+
+
+def result_from(
+    blank: Result, solution: Solution, steps: list[Improvement], certified_bound: float = 0.0
+) -> Result:
+    """Check an answer that another process left. Its trace is those `steps` that lead to it."""
+    problem = blank.source
+    result = _with_answer(blank, _with_quick_bound(problem, solution), certified_bound)
+    least = math.inf if result.objective is None else result.objective * (1 - 1e-12)
+    final, best, bound = result.lower_bound or 0.0, None, 0.0
+    trace: list[Improvement] = []
+    for step in steps:
+        before = best, bound
+        if step.objective is not None and step.objective >= least:
+            best = step.objective if best is None else min(best, step.objective)
+        if step.lower_bound <= final:
+            bound = max(bound, step.lower_bound)
+        if (best, bound) != before:
+            trace.append(Improvement(step.seconds, best, bound))
+    return replace(result, trace=_ending_in(trace, result.trace[-1]) if result.trace else trace)
+
+
+def check_seed(seed: int) -> None:
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"the seed is {quote(seed)}", "Give a whole number, 0 or more.")
 
 
 def effective_time_limit(
@@ -130,6 +156,13 @@ def _as_solution(answer: object) -> Solution:
     if not isinstance(answer.lower_bound, Real) or not math.isfinite(answer.lower_bound):
         raise InvalidCoverError(f"the lower bound {quote(answer.lower_bound)} is no finite number")
     return answer
+
+
+def _with_quick_bound(problem: Problem, solution: Solution) -> Solution:
+    if solution.parts is None:
+        return solution
+    check_cover(problem, solution.parts)
+    return replace(solution, lower_bound=max(solution.lower_bound, registry.quick_bound(problem)))
 
 
 def _with_answer(result: Result, solution: Solution, reported_bound: float) -> Result:

@@ -4,7 +4,7 @@ A `job` becomes a `plan` of runs; a `session` has the `scheduler` send those tha
 to a `worker`, and stores their `records`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +21,8 @@ def sweep(
     dry_run: bool = False,
     retry_failed: bool = False,
     fail_fast: bool = False,
+    redo: str | Iterable[str] | None = None,
+    shard: str | tuple[int, int] | None = None,
 ) -> "Results":
     """Do those runs of a job that its result set lacks, and return the result set.
 
@@ -28,7 +30,8 @@ def sweep(
     `out` is a folder or an object store's URI, by default `results/<name>`. The runs go to a local
     Ray with `workers` cores (by default all; 0 stays in this process), to the cluster at
     `address`, or to the Ray that this process has initialised. A failed run is a row, not an
-    exception. `dry_run` prints the plan and writes nothing.
+    exception. `dry_run` prints the plan and writes nothing. `redo` names algorithms or labels
+    whose stored runs are replaced. `shard`, such as "3/10", does a fixed tenth of the runs.
 
     Examples
     --------
@@ -41,7 +44,9 @@ def sweep(
     from distcover.sweep.job import load_job
     from distcover.sweep.session import Session
 
-    session = Session(load_job(job), out, workers, address, retry_failed, fail_fast)
+    session = Session(
+        load_job(job), out, workers, address, retry_failed, fail_fast, redo=redo, shard=shard
+    )
     if dry_run:
         print(session.preview())
     else:

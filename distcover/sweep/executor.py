@@ -5,6 +5,7 @@ have ended had it started at once. So neither a worker's start, its compiling no
 """
 
 import math
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -24,7 +25,8 @@ from distcover.solvers.plugins import Snapshot, active_snapshot
 from distcover.sweep import transport
 from distcover.sweep.connection import connected
 from distcover.sweep.guard import MAX_ATTEMPTS, HardLimits, WorkerDiedError
-from distcover.sweep.records import SUBPROBLEM_NOTE, describe_exception
+from distcover.sweep.output import Output
+from distcover.sweep.records import SUBPROBLEM_NOTE, describe_exception, describe_stack
 from distcover.sweep.task_status import autopsy, describe_loss, guard_for
 from distcover.sweep.transport import Parcel, SharedProblem, pack, unpack
 
@@ -118,6 +120,7 @@ class _Reply:
     #: The time that the items took, and the time of the whole task.
     seconds: float
     real_seconds: float
+    output: Output
 
 
 class _Spread:
@@ -177,6 +180,7 @@ class _Spread:
             clock.count_paused(min(ended - began, batch.sent + reply.seconds - clock.now()))
         if ended - batch.really_sent - reply.real_seconds > _QUEUED_SECONDS:
             self._executor.narrow()
+        _pass_on(reply.output)
         values, failure = unpack(reply.payload, self._known)
         self._values.update(zip(batch.span, values, strict=False))
         rest = batch.span[len(values) :]
@@ -189,6 +193,7 @@ class _Spread:
 
     def _lost(self, batch: _Batch, error: RayError) -> None:
         death = autopsy(batch.token)
+        _pass_on(death.output if death else {})
         if death and death.error:
             raise death.error from None
         if batch.attempt == MAX_ATTEMPTS:
@@ -231,13 +236,21 @@ def _batch(
         except Exception as error:
             cause = f"a subproblem's value cannot be sent between processes: {error}"
             payload = pack(([], DistcoverError(cause)), known)
-    return _Reply(payload, seconds, time.monotonic() - really_began)
+        output = guard.capture.take()
+    return _Reply(payload, seconds, time.monotonic() - really_began, output)
+
+
+def _pass_on(output: Output) -> None:
+    """What a subproblem prints belongs to its run."""
+    for name, text in output.items():
+        getattr(sys, name).write(text)
 
 
 def _portable(error: BaseException) -> BaseException:
     """The exception, noting where it arose; a stand-in if it does not survive pickling."""
-    description = describe_exception(error)
+    description, stack = describe_exception(error), describe_stack(error)
     error.add_note(SUBPROBLEM_NOTE + description)
+    error.add_note(stack)
     try:
         unpack(pack(error, {}), {})
     except Exception:

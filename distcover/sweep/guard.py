@@ -6,34 +6,44 @@ it also stops a loop in compiled code.
 """
 
 import faulthandler
+import json
 import math
 import os
 import re
 import resource
+import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from distcover.basics import clock
 from distcover.basics.clock import Deadline
 from distcover.errors import DistcoverError
+from distcover.sweep.journal import Journal
+from distcover.sweep.keeper import HEAD_BYTES, REMAINS, TAIL_BYTES
+from distcover.sweep.output import Capture, Output
 
 #: How often work is tried when its worker or node is lost for no cause of its own.
 MAX_ATTEMPTS = 3
 
 _LONGEST_TIMER = 1e8
+_KEEPER_SECONDS = 5.0
+#: The files and the folder beside a note.
+_JOURNAL, _SCRATCH = ".journal", ".files"
 _FRAME = re.compile(r'File "(.*)", line (\d+) in (.*)')
 
 
 class WorkerDiedError(DistcoverError):
     """A worker died of its work, or was lost too often. `status` is that of the run's row."""
 
-    def __init__(self, status: str, message: str) -> None:
-        super().__init__(status, message)
-        self.status, self.message = status, message
+    def __init__(self, status: str, message: str, stack: str = "") -> None:
+        super().__init__(status, message, stack)
+        self.status, self.message, self.stack = status, message, stack
 
     def __str__(self) -> str:
         return self.message
@@ -55,6 +65,10 @@ class Note:
     label: str
     #: None if the worker lives, or was killed from outside.
     error: WorkerDiedError | None
+    #: What the work had printed, the last peak of memory that was seen, and its `Journal`.
+    output: Output = field(default_factory=dict)
+    peak_memory: int | None = None
+    journal: bytes = b""
 
 
 class Guard:
@@ -62,6 +76,8 @@ class Guard:
 
     def __init__(self, note: Path) -> None:
         self._note = note
+        self.journal, self.scratch = Journal(note.with_suffix(_JOURNAL)), note.with_suffix(_SCRATCH)
+        self.capture = _capture()
         self._limits = HardLimits(Deadline())
         self._room = 0
         self._ceiling: int | None = None
@@ -70,9 +86,13 @@ class Guard:
     def __enter__(self) -> "Guard":
         self._file = os.open(self._note, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
         faulthandler.enable(self._file, all_threads=False)
+        self._stack = ExitStack()
+        self._stack.enter_context(self.capture.during_task(self._note))
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self._stack.close()
+        self.journal.close()
         faulthandler.enable(2, all_threads=False)
         os.close(self._file)
         self._note.unlink(missing_ok=True)
@@ -120,25 +140,49 @@ def note_path(node: str, token: str) -> Path:
     return Path(tempfile.gettempdir(), f"distcover-{node[:16]}-{token}.note")
 
 
-def read_note(path: Path, remove: bool) -> Note | None:
-    """A task's note, if it is on this node."""
+def read_note(path: Path, is_dead: bool) -> Note | None:
+    """A task's note, if it is on this node. A dead task's files are then removed."""
+    end = time.monotonic() + _KEEPER_SECONDS
     try:
-        text = path.read_text(errors="replace")
+        while True:
+            text, _, remains = path.read_text(errors="replace").partition(REMAINS)
+            if not is_dead or remains.endswith("\n") or time.monotonic() > end:
+                break
+            time.sleep(0.01)
     except OSError:
         return None
-    if remove:
-        with suppress(OSError):
-            path.unlink()
     label, _, report = text.rpartition("\n> ")[2].partition("\n")
+    if not is_dead:
+        return Note(label, None)
+    output = json.loads(remains) if remains.endswith("\n") else {}
+    peak, journal = output.pop("peak_memory", None), b""
+    with suppress(OSError):
+        journal = path.with_suffix(_JOURNAL).read_bytes()
+    remove_note(path)
+    return Note(label, _cause(report[: HEAD_BYTES + TAIL_BYTES]), output, peak, journal)
+
+
+def remove_note(path: Path) -> None:
+    shutil.rmtree(path.with_suffix(_SCRATCH), ignore_errors=True)
+    for suffix in (path.suffix, _JOURNAL, f"{_JOURNAL}.new"):
+        with suppress(OSError):
+            path.with_suffix(suffix).unlink()
+
+
+@cache
+def _capture() -> Capture:
+    return Capture()
+
+
+def _cause(report: str) -> WorkerDiedError | None:
     if report.startswith("Timeout"):
         # The main thread's stack comes last.
         place = _innermost(report.rpartition("Thread 0x")[2])
-        message = f"killed for running past its time limit{place}"
-        return Note(label, WorkerDiedError("timeout", message))
+        return WorkerDiedError("timeout", f"killed for running past its time limit{place}", report)
     if crash := re.search(r"Fatal Python error: (.*)", report):
         message = f"the worker crashed: {crash[1]}{_innermost(report)}"
-        return Note(label, WorkerDiedError("error", message))
-    return Note(label, None)
+        return WorkerDiedError("error", message, report)
+    return None
 
 
 def _innermost(stack: str) -> str:

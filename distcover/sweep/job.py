@@ -13,15 +13,16 @@ from distcover.formats import READ_OPTIONS
 from distcover.formats.text import read_bytes, to_utf8
 from distcover.parameters import PARAMETERS
 from distcover.problems import PROBLEMS, problem_class
+from distcover.solvers.commands.placeholders import placeholders
 from distcover.solvers.options import checked_options
-from distcover.solvers.plugins import is_plugin, take_snapshot
-from distcover.solvers.registry import find_algorithm
+from distcover.solvers.plugins import imports_restored
+from distcover.solvers.run import GRACE_SECONDS
 from distcover.sweep import values
+from distcover.sweep.choices import Choice, parse_choices
 from distcover.sweep.document import Node, from_python, parse
-from distcover.sweep.option_grid import options_by_algorithm
+from distcover.sweep.references import Reference, parse_references
 from distcover.sweep.values import MAX_RUNS, Grid, grid_size, located
 
-GRACE_SECONDS = 5.0
 MAX_JOB_BYTES = 20_000_000
 
 _INHERITED = ("seeds", "time_limit", "memory_limit", "grace")
@@ -47,19 +48,9 @@ class Instance:
     generate: dict[str, Any] | None
     read: Grid
     parameters: Grid
-    #: The best known value, by problem; the key "" serves them all.
-    reference: dict[str, float]
-
-
-@dataclass(frozen=True)
-class Choice:
-    """One algorithm with one set of options."""
-
-    name: str
-    #: A plug-in's file, or its module and the folder that holds it unless it is installed.
-    source: str | None
-    folder: str | None
-    options: dict[str, Any]
+    references: list[Reference]
+    #: Whether it is a suite's, whose references hold for its own settings and no others.
+    is_published: bool = False
 
 
 @dataclass(frozen=True)
@@ -110,13 +101,14 @@ class Job:
 
         def entry(item: dict[str, Any]) -> Entry:
             own = item["instances"] and [Instance(**one) for one in item["instances"]]
-            choices = [Choice(**choice) for choice in item["algorithms"]]
+            choices = list(map(Choice.from_dict, item["algorithms"]))
             return replace(Entry(**item), instances=own, algorithms=choices)
 
         instances = [Instance(**item) for item in fields["instances"]]
         return cls(fields["name"], fields["file"], instances, list(map(entry, fields["entries"])))
 
 
+@imports_restored()
 def load_job(job: str | PathLike[str] | Mapping[str, Any]) -> Job:
     """Raises `InputError` with the file and the line of the first fault."""
     if isinstance(job, Mapping):
@@ -191,7 +183,7 @@ def _entry(node: Node, job: dict[str, Node], base: Path) -> Entry:
         _instances(fields["instances"], base) if "instances" in fields else None,
         values.read_options(own),
         values.parameters(own, base),
-        _choices(problem, fields, base),
+        parse_choices(problem, fields, base),
         values.whole_numbers(fields["seeds"], "seeds") if "seeds" in fields else [0],
         limits,
         values.memory(fields["memory_limit"]) if "memory_limit" in fields else None,
@@ -204,42 +196,14 @@ def _check_parameters(node: Node, entry: Entry, instance: Instance) -> None:
     if needed and all(None in grid.get(key, [None]) for key in needed):
         cause = f"{entry.problem} needs {' or '.join(needed[:2])} for {quote(instance.name)}"
         raise node.error(cause, f"Add `{needed[0]}:` to this run or to the instance.")
-
-
-def _choices(problem: str, fields: dict[str, Node], base: Path) -> list[Choice]:
-    nodes = values.alternatives(fields.get("algorithms", Node("auto")), "algorithms")
-    plain = [_choice(problem, node, base) for node in nodes]
-    if "options" not in fields or not fields["options"].mapping("options"):
-        return plain
-    functions = {}
-    for node, choice in zip(nodes, plain, strict=True):
-        with located(node):
-            if choice.source is None:
-                functions[choice.name] = find_algorithm(problem, choice.name).load()
-            else:
-                snapshot = take_snapshot(choice.source, Path(choice.folder or ""))
-                functions[choice.name] = snapshot.function(choice.name.rpartition(":")[2])
-    options = options_by_algorithm(functions, fields["options"])
-    return [
-        Choice(choice.name, choice.source, choice.folder, chosen)
-        for choice in plain
-        for chosen in options[choice.name]
-    ]
-
-
-def _choice(problem: str, node: Node, base: Path) -> Choice:
-    if isinstance(node.value, dict):
-        fix = "Write file.py:function without a space; options go under the run's `options`."
-        raise node.error("an algorithm is a mapping", fix)
-    name = node.text("an algorithm")
-    with located(node):
-        if not is_plugin(name):
-            return Choice(find_algorithm(problem, name).name, None, None, {})
-        source = name.rpartition(":")[0]
-        if source.endswith(".py"):
-            source = values.existing(node, source, base)[0]
-        snapshot = take_snapshot(source, base)
-        return Choice(name, snapshot.entry, str(snapshot.folder) if snapshot.files else None, {})
+    commands = [choice.command.arguments for choice in entry.algorithms if choice.command]
+    given = {**grid, "time_limit": entry.time_limits}
+    for key in placeholders(*(text for arguments in commands for text in arguments)):
+        # A switch is off, and k follows from the roots.
+        can_lack = key == "time_limit" or (key in PARAMETERS and PARAMETERS[key].column != "flag")
+        if can_lack and key != "k" and None in given.get(key, [None]):
+            cause = f"the command's {{{key}}} has no value for {quote(instance.name)}"
+            raise node.error(cause, f"Add `{key}:` to this run, or take it out of the command.")
 
 
 def _instances(node: Node, base: Path) -> list[Instance]:
@@ -253,11 +217,13 @@ def _instances(node: Node, base: Path) -> list[Instance]:
 
 def _instance(node: Node, base: Path) -> list[Instance]:
     fields = {"path": node} if isinstance(node.value, str) else node.mapping("an instance")
+    if "suite" in fields:
+        return _suite(node, base)
     found: list[tuple[str, str | None, dict[str, Any] | None]]
     if "generate" in fields:
         found = [(_generated_name(call), None, call) for call in _generator_calls(fields)]
     else:
-        Node(fields).mapping("an instance", ("path", "generate", *_INSTANCE_KEYS))
+        Node(fields).mapping("an instance", ("path", "generate", "suite", *_INSTANCE_KEYS))
         if "path" not in fields:
             raise node.error("this instance has neither path nor generate", "Give one of them.")
         found = [
@@ -268,16 +234,20 @@ def _instance(node: Node, base: Path) -> list[Instance]:
     if "name" in fields:
         name = fields["name"].text("name")
         found = [(f"{name}/{own}" if found[1:] else name, path, call) for own, path, call in found]
-    shared = values.read_options(fields), values.parameters(fields, base), _reference(fields)
+    own = values.parameters(fields, base)
+    shared = values.read_options(fields), own, parse_references(fields.get("reference"), own, base)
     return [Instance(*item, *shared) for item in found]
 
 
-def _reference(fields: dict[str, Node]) -> dict[str, float]:
-    node = fields.get("reference", Node(""))
-    if isinstance(node.value, dict):
-        by_problem = node.mapping("reference", PROBLEMS)
-        return {problem: item.number("reference") for problem, item in by_problem.items()}
-    return {} if node.is_null else {"": node.number("reference")}
+def _suite(node: Node, base: Path) -> list[Instance]:
+    from distcover.suites import suite_instances
+
+    name = node.mapping("a suite", ["suite"])["suite"]
+    with located(name):
+        found = [
+            _instance(from_python(item), base)[0] for item in suite_instances(name.text("suite"))
+        ]
+    return [replace(instance, is_published=True) for instance in found]
 
 
 def _generator_calls(fields: dict[str, Node]) -> list[dict[str, Any]]:

@@ -1,6 +1,8 @@
 """A job's runs, with their ids. Planning hashes the instances' files and parses none of them."""
 
+import hashlib
 import json
+import os
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -10,16 +12,25 @@ from typing import Any, NamedTuple
 
 from distcover.conversion.read_options import OPTIONS
 from distcover.errors import InputError
+from distcover.formats import READING_VERSION
 from distcover.formats.parameters import build_problem, parse_parameters, referenced_files
 from distcover.graph import Graph
 from distcover.parameters import PARAMETERS
 from distcover.problems import MinMaxCover, Problem
-from distcover.results.cases import Source, below, case_identity, digest, file_digest, with_files
-from distcover.solvers.plugins import Snapshot, take_snapshot
-from distcover.solvers.run import effective_time_limit
-from distcover.sweep.job import Choice, Entry, Instance, Job
-from distcover.sweep.records import Method, as_text
+from distcover.results.cases import Source, case_identity, digest, file_digest, with_files
+from distcover.results.references import written_step
+from distcover.solvers.commands.bundle import Bundle, below
+from distcover.sweep.case_references import CaseReferences
+from distcover.sweep.job import Entry, Instance, Job
+from distcover.sweep.methods import Method, Methods
+from distcover.sweep.records import as_text
+from distcover.sweep.references import Reference
+from distcover.sweep.shards import Shard, Work, runs_of
 from distcover.sweep.values import combinations
+
+
+class ChangedError(InputError):
+    """A file no longer has the bytes that the plan hashed."""
 
 
 @dataclass
@@ -32,21 +43,28 @@ class Case:
     source: Source
     problem: str
     parameters: dict[str, Any]
+    reference: Reference | None = None
+
+    @cached_property
+    def reference_columns(self) -> dict[str, float | None]:
+        text = self.reference["value"] if self.reference else None
+        value, step = (float(text), written_step(text)) if text else (None, None)
+        return {"reference": value, "reference_step": step}
 
     @cached_property
     def columns(self) -> dict[str, Any]:
         """What the rows of its runs share."""
         given, read = parse_parameters(self.problem, self.parameters), self.source.read
-        references = self.instance.reference
         return {
             "case_id": self.id,
             "instance": as_text(self.instance.name),
             "instance_hash": self.instance_hash,
             "problem": self.problem,
             **{key: _as_column(key, value) for key, value in given.items()},
-            "reference": references.get(self.problem, references.get("")),
+            **self.reference_columns,
             **{key: option.default for key, option in OPTIONS.items()},
             **read,
+            "reading_version": READING_VERSION,
             "description": json.dumps({**vars(self.source), "parameters": self.parameters}),
         }
 
@@ -63,33 +81,29 @@ class Run(NamedTuple):
             f"{key} {case.parameters[key]}" for key in ("k", "bound") if key in case.parameters
         ]
         where = ", ".join([case.instance.name, *details, f"seed {self.seed}"])
-        return f"{case.problem} by {self.method.name} on {where}"
+        return f"{case.problem} by {self.method.label or self.method.name} on {where}"
 
     def columns(self) -> dict[str, Any]:
-        method = self.method
-        return self.case.columns | {
-            "algorithm": method.name,
-            "algorithm_hash": method.plugin.digest
-            if method.plugin and method.plugin.files
-            else None,
-            "options": json.dumps(method.options, sort_keys=True),
-            "time_limit": method.time_limit,
-            "memory_limit": method.memory_limit,
-            "seed": self.seed,
-        }
+        return {**self.case.columns, **self.method.columns, "seed": self.seed}
+
+
+class Loaded(NamedTuple):
+    run: Run
+    problem: Problem
+    #: The instance's files, if the algorithm may read them itself.
+    instance: Bundle | None
 
 
 class Plan:
     """`root` is where a submitted job's copy of the sender's files lies."""
 
-    def __init__(self, job: Job, root: Path | None = None) -> None:
-        self._job, self._local = job, partial(below, root)
+    def __init__(self, job: Job, root: Path | None = None, shard: Shard | None = None) -> None:
+        self._root, self._local = root, partial(below, root)
         self._hash_file = cache(file_digest)
-        self._snapshot = cache(take_snapshot)
-        self._methods = {id(entry): list(self._methods_of(entry)) for entry in job.entries}
-        self._check_names()
+        self.methods = Methods(job, root)
         #: Counted before repeats are left out.
         self.size = sum(entry.size_for(instance) for entry, instance in job.pairs())
+        self.references = CaseReferences(job)
         self._uses: defaultdict[str, list[tuple[Source, Entry, Instance]]] = defaultdict(list)
         for entry, instance in job.pairs():
             for read in combinations(entry.read_for(instance)):
@@ -97,10 +111,18 @@ class Plan:
                 self._uses[self._here(source).identity(self._hash_file)].append(
                     (source, entry, instance)
                 )
-
-    @property
-    def graphs(self) -> int:
-        return len(self._uses)
+        self._last_read: tuple[str, Graph | Exception] | None = None
+        #: For a shard, the ids of every shard's runs, and of its own.
+        self.whole = b""
+        self._own: set[str] | None = None
+        if shard:
+            size = cache(self._instance_size)
+            work = [
+                Work(m.time_limit, case.problem + m.key, size(case.instance_hash), case.id, run_id)
+                for run_id, case, m, _ in self.runs()
+            ]
+            self.whole = bytes.fromhex("".join(item.run_id for item in work))
+            self._own = runs_of(shard, work)
 
     @property
     def paths(self) -> dict[str, str]:
@@ -109,36 +131,40 @@ class Plan:
 
     def runs(self) -> Iterator[Run]:
         """Each run once, graph by graph. Algorithms take turns, so they meet the same load."""
-        for instance_hash, uses in self._uses.items():
-            seen: set[str] = set()
-            for source, entry, instance in uses:
-                for chosen in combinations(entry.parameters_for(instance)):
-                    parameters = _without_none(chosen)
-                    local = with_files(parameters, self._local)
-                    case_id = case_identity(instance_hash, entry.problem, local, self._hash_file)
-                    case = Case(case_id, instance, instance_hash, source, entry.problem, parameters)
-                    for seed in entry.seeds:
-                        for method in self._methods[id(entry)]:
-                            if (run_id := digest(f"{case_id} {method.key} {seed}")) not in seen:
-                                seen.add(run_id)
-                                yield Run(run_id, case, method, seed)
+        for instance_hash in self._uses:
+            seen: dict[str, Method] = {}
+            for case, entry in self._cases(instance_hash):
+                for seed in entry.seeds:
+                    for method in self.methods.of(entry):
+                        if (run_id := digest(f"{case.id} {method.key} {seed}")) in seen:
+                            self.methods.check_repeat(seen[run_id], method)
+                            continue
+                        seen[run_id] = method
+                        if self._own is None or run_id in self._own:
+                            yield Run(run_id, case, method, seed)
 
     def graph(self, case: Case) -> Graph:
-        source = self._here(case.source)
-        graph = source.graph()
-        if source.path is not None and source.identity() != case.instance_hash:
-            fix = "Run the sweep again to take it as it is now."
-            raise InputError("it changed during the sweep", fix, source.path)
-        return graph
+        """Cases come graph by graph, so the last one is kept, or what kept it from being read."""
+        if self._last_read is None or self._last_read[0] != case.instance_hash:
+            self._last_read, source = None, self._here(case.source)
+            try:
+                self._last_read = case.instance_hash, source.graph()
+            except Exception as error:
+                self._last_read = case.instance_hash, error
+            if source.path is not None and source.identity() != case.instance_hash:
+                self._last_read = case.instance_hash, _changed(source.path)
+        if isinstance(outcome := self._last_read[1], Exception):
+            raise outcome
+        return outcome
 
-    def problem(self, case: Case, graph: Graph) -> Problem:
+    def problem(self, case: Case) -> Problem:
         """The case's problem. Its columns gain what only the graph can tell."""
+        graph = self.graph(case)
         case.columns.update(n=graph.n, m=graph.m, weight_names=list(graph.weight_names))
         parameters = with_files(case.parameters, self._local)
         for path in referenced_files(parameters).values():
             if file_digest(path) != self._hash_file(path):
-                fix = "Run the sweep again to take it as it is now."
-                raise InputError("it changed during the sweep", fix, path)
+                raise _changed(path)
         problem = build_problem(case.problem, graph, parameters)
         if isinstance(problem, MinMaxCover):
             case.columns["k"] = problem.k
@@ -147,54 +173,42 @@ class Plan:
                 case.columns[key] = list(map(as_text, problem.parameters[key]))
         return problem
 
+    def instance_files(self, case: Case) -> Bundle:
+        """The instance's file and then its side files, for an algorithm that reads them itself."""
+        files = self._here(case.source).files()
+        named = [Path("/", path.relative_to(self._root)) if self._root else path for path in files]
+        bundle = Bundle.of(named, self._root)
+        for path, file in zip(files, bundle.files, strict=True):
+            if hashlib.sha256(file.content).hexdigest() != self._hash_file(path):
+                raise _changed(path)
+        return bundle
+
     def files(self) -> list[Path]:
         """Every file that the job reads."""
-        files: set[Path] = set()
+        files = set(self.methods.files())
         for uses in self._uses.values():
             for source, entry, instance in uses:
                 files.update(source.files())
                 for key, given in entry.parameters_for(instance).items():
                     files.update(*(referenced_files({key: item}).values() for item in given))
-        for _, plugin in self._plugins():
-            files.update(plugin.folder / name for name, _ in plugin.files)
         return sorted(files)
 
-    def check_plugins(self) -> None:
-        for name, plugin in self._plugins():
-            plugin.function(name.rpartition(":")[2])
+    def _cases(self, instance_hash: str) -> Iterator[tuple[Case, Entry]]:
+        for source, entry, instance in self._uses[instance_hash]:
+            for chosen in combinations(entry.parameters_for(instance)):
+                parameters = _without_none(chosen)
+                local = with_files(parameters, self._local)
+                case_id = case_identity(instance_hash, entry.problem, local, self._hash_file)
+                question = entry.problem, parameters
+                known = self.references.of(instance, source.read, *question)
+                yield Case(case_id, instance, instance_hash, source, *question, known), entry
 
-    def source_digest(self, algorithm: str) -> str | None:
-        """The hash of the present source of a stored run's plug-in, if the job has it."""
-        wanted = _pathless(algorithm)
-        return next(
-            (item.digest for name, item in self._plugins() if _pathless(name) == wanted), None
-        )
-
-    def _plugins(self) -> list[tuple[str, Snapshot]]:
-        methods = (method for own in self._methods.values() for method in own)
-        return list(dict.fromkeys((item.name, item.plugin) for item in methods if item.plugin))
-
-    def _check_names(self) -> None:
-        for name, plugin in self._plugins():
-            if self.source_digest(name) != plugin.digest:
-                cause = f"two different plug-ins are both named {_pathless(name)}"
-                fix = "Rename one file or function: a run's identity holds no folders."
-                raise InputError(cause, fix, self._job.file)
-
-    def _methods_of(self, entry: Entry) -> Iterator[Method]:
-        for choice in entry.algorithms:
-            for given in entry.time_limits:
-                limit = effective_time_limit(choice.name, given, choice.options)
-                key = digest([_pathless(choice.name), choice.options, limit])
-                limits = limit, entry.memory_limit, entry.grace
-                yield Method(choice.name, self._plugin(choice), choice.options, *limits, key)
-
-    def _plugin(self, choice: Choice) -> Snapshot | None:
-        if choice.source is None:
-            return None
-        if choice.folder is None:
-            return Snapshot(choice.source, Path())
-        return self._snapshot(choice.source, self._local(choice.folder))
+    def _instance_size(self, instance_hash: str) -> int:
+        source = self._here(self._uses[instance_hash][0][0])
+        if source.generate:
+            # About the bytes of its file.
+            return 30 * int(source.generate["n"])
+        return os.path.getsize(source.path) if source.path and os.path.isfile(source.path) else 0
 
     def _here(self, source: Source) -> Source:
         return (
@@ -202,8 +216,9 @@ class Plan:
         )
 
 
-def _pathless(algorithm: str) -> str:
-    return algorithm.replace("\\", "/").rpartition("/")[2]
+def _changed(path: str | Path) -> ChangedError:
+    fix = "Run the sweep again to take it as it is now."
+    return ChangedError("it changed during the sweep", fix, path)
 
 
 def _without_none(values: dict[str, Any]) -> dict[str, Any]:

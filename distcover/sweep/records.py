@@ -1,12 +1,15 @@
 """Carry out one run, and turn whatever happens into rows."""
 
 import os
+import shutil
 import socket
 import time
 import traceback
-from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
+from pathlib import Path
+from types import FrameType
 from typing import Any
 
 from distcover.basics import clock
@@ -15,9 +18,15 @@ from distcover.errors import DistcoverError, InvalidCoverError, UnsupportedError
 from distcover.problems import Problem
 from distcover.result import Result
 from distcover.results.schema import Rows
-from distcover.solvers.plugins import Snapshot
+from distcover.solvers.commands.bundle import Bundle, below
+from distcover.solvers.commands.program import Program
+from distcover.solvers.commands.running import Limits, run_command
+from distcover.solvers.plugins import SnapshotLoader
 from distcover.solvers.run import run
 from distcover.sweep.guard import WorkerDiedError
+from distcover.sweep.journal import Journal, salvaged
+from distcover.sweep.keeper import Excerpt, peak_memory
+from distcover.sweep.methods import Method
 from distcover.version import __version__
 
 _LONGEST_MESSAGE = 2000
@@ -25,55 +34,63 @@ SUBPROBLEM_NOTE = "In a subproblem: "
 
 
 @dataclass(frozen=True)
-class Method:
-    """An algorithm with its options and limits."""
+class Bench:
+    """What the process that carries out a run provides for it."""
 
-    #: As the job file gives it.
-    name: str
-    plugin: Snapshot | None
-    options: Mapping[str, Any]
-    time_limit: float | None
-    memory_limit: int | None
-    #: The seconds from the time limit to the hard kill.
-    grace: float
-    #: What it adds to a run's identity.
-    key: str
+    #: A folder that does not exist yet, and is removed after the run.
+    scratch: Path
+    #: The instance's files, if it has any and the algorithm may want them.
+    instance: Bundle | None = None
+    executor: Executor | None = None
+    #: Holds a function to its hard limits. A command's supervisor does that for it.
+    watching: AbstractContextManager[None] | None = None
+    journal: Journal | None = None
 
-    @property
-    def kill_after(self) -> float | None:
-        return None if self.time_limit is None else self.time_limit + self.grace
+    def instance_path(self) -> Path | None:
+        if self.instance is None:
+            return None
+        self.scratch.mkdir(mode=0o700, exist_ok=True)
+        return below(self.instance.unpacked(self.scratch / "instance"), self.instance.files[0].path)
 
 
-def perform(
-    run_id: str,
-    problem: Problem,
-    method: Method,
-    seed: int,
-    executor: Executor | None = None,
-    watching: AbstractContextManager[None] | None = None,
-) -> Rows:
-    began = clock.now()
+def perform(run_id: str, problem: Problem, method: Method, seed: int, bench: Bench) -> Rows:
+    began, can_measure = clock.now(), not method.is_command and _reset_peak_memory()
     try:
-        with clock.paused():
-            attribute = method.name.rpartition(":")[2]
-            algorithm = method.plugin.function(attribute) if method.plugin else method.name
-        limit, options = method.time_limit, method.options
-        with watching or nullcontext():
-            result = run(
-                problem, algorithm, time_limit=limit, seed=seed, options=options, executor=executor
-            )
-        return _rows(run_id, result)
-    except UnsupportedError as refusal:
-        status, message = "skipped", str(refusal)
-    except InvalidCoverError as error:
-        status, message = "error", f"the checker rejects the cover: {error}"
+        if isinstance(method.code, Program):
+            rows = _by_command(run_id, problem, method, method.code, seed, bench)
+        else:
+            rows = _rows(run_id, _by_function(problem, method, seed, bench))
     except WorkerDiedError as error:
-        status, message = error.status, error.message
+        journal = bench.journal.read() if bench.journal else b""
+        rows = after_death(run_id, problem, error, clock.now() - began, journal)
     except (Exception, SystemExit) as error:
-        status, message = "error", describe_exception(error)
-        if isinstance(error, MemoryError):
-            message = f"out of memory{describe_memory_limit(method)}: {message}"
-    return without_cover(run_id, status, message, seconds=clock.now() - began, **_whereabouts())
+        rows = _failed(run_id, error, method, clock.now() - began)
+    finally:
+        if os.path.isdir(bench.scratch):
+            shutil.rmtree(bench.scratch, ignore_errors=True)
+    rows["runs"][0].update(host=socket.gethostname(), pid=os.getpid())
+    if can_measure:
+        rows["runs"][0]["peak_memory"] = peak_memory()
+    return rows
+
+
+def after_death(
+    run_id: str, problem: Problem, error: WorkerDiedError, seconds: float | None, journal: bytes
+) -> Rows:
+    """The rows of a run whose worker died. One that was killed for its time keeps its reports."""
+    rows = without_cover(run_id, error.status, error.message, seconds=seconds)
+    if error.status == "timeout" and journal:
+        blank = Result(problem, "", error.status, seconds=seconds or 0.0, message=error.message)
+        rows = _rows(run_id, salvaged(blank, journal))
+        rows["runs"][0]["cpu_seconds"] = None
+    return with_log(rows, traceback=error.stack)
+
+
+def with_log(rows: Rows, **texts: str) -> Rows:
+    """Add to a run's row in `logs`, which it has only if there is something to say."""
+    if said := {name: text for name, text in texts.items() if text}:
+        rows.setdefault("logs", [{"run_id": rows["runs"][0]["run_id"]}])[0].update(said)
+    return rows
 
 
 def without_cover(run_id: str, status: str, message: str, **columns: Any) -> Rows:
@@ -93,11 +110,22 @@ def describe_exception(error: BaseException) -> str:
             return str(note.removeprefix(SUBPROBLEM_NOTE))
     text = f"{type(error).__name__}: {error}".removesuffix(": ")[:_LONGEST_MESSAGE]
     frames = list(traceback.walk_tb(error.__traceback__))
-    own = [item for item in frames if "distcover_plugin_" in item[0].f_globals.get("__name__", "")]
+    own = [item for item in frames if _is_users(item[0])]
     for frame, line in (own or frames)[-1:]:
         code = frame.f_code
         text += f" ({os.path.basename(code.co_filename)}, line {line}, in {code.co_name})"
     return text
+
+
+def describe_stack(error: BaseException) -> str:
+    """The traceback from the first line of the user's on, cut to the size of a log."""
+    first = error.__traceback__
+    while first and not _is_users(first.tb_frame):
+        first = first.tb_next
+    excerpt = Excerpt()
+    for line in traceback.format_exception(type(error), error, first or error.__traceback__):
+        excerpt.add(line.encode(errors="backslashreplace"))
+    return excerpt.take()
 
 
 def describe_memory_limit(method: Method) -> str:
@@ -110,6 +138,69 @@ def as_text(value: object) -> str:
     return str(value)[: 2 * _LONGEST_MESSAGE].encode(errors="backslashreplace").decode()
 
 
+def _by_function(problem: Problem, method: Method, seed: int, bench: Bench) -> Result:
+    with clock.paused():
+        attribute = method.name.rpartition(":")[2]
+        algorithm = method.plugin.function(attribute) if method.plugin else method.name
+    with bench.watching or nullcontext():
+        return run(
+            problem,
+            algorithm,
+            time_limit=method.time_limit,
+            seed=seed,
+            options=method.options,
+            executor=bench.executor,
+            on_report=bench.journal.add if bench.journal else None,
+            instance_path=bench.instance_path,
+        )
+
+
+def _by_command(
+    run_id: str, problem: Problem, method: Method, program: Program, seed: int, bench: Bench
+) -> Rows:
+    digest = program.digest
+    result, peak = run_command(
+        problem,
+        program,
+        method.name,
+        seed=seed,
+        options=method.options,
+        limits=Limits(method.time_limit, method.grace, method.memory_limit),
+        instance_path=bench.instance_path,
+        scratch=bench.scratch,
+    )
+    rows = _rows(run_id, result)
+    rows["runs"][0].update(peak_memory=peak, algorithm_hash=digest)
+    return rows
+
+
+def _failed(run_id: str, error: BaseException, method: Method, seconds: float) -> Rows:
+    if isinstance(error, UnsupportedError):
+        return without_cover(run_id, "skipped", str(error), seconds=seconds)
+    message = describe_exception(error)
+    if isinstance(error, InvalidCoverError):
+        message = f"the checker rejects the cover: {message}"
+    elif isinstance(error, MemoryError):
+        message = f"out of memory{describe_memory_limit(method)}: {message}"
+    rows = without_cover(run_id, "error", message, seconds=seconds)
+    # Our own message says all, unless it arose in the user's code.
+    stacks = [traceback.walk_tb(item.__traceback__) for item in (error, error.__cause__) if item]
+    is_users = any(_is_users(frame) for stack in stacks for frame, _ in stack)
+    if is_users or not isinstance(error, DistcoverError):
+        return with_log(rows, traceback=describe_stack(error))
+    return rows
+
+
+def _is_users(frame: FrameType) -> bool:
+    return isinstance(frame.f_globals.get("__loader__"), SnapshotLoader)
+
+
+def _reset_peak_memory() -> bool:
+    with suppress(OSError), open("/proc/self/clear_refs", "wb", buffering=0) as file:
+        return bool(file.write(b"5"))
+    return False
+
+
 def _rows(run_id: str, result: Result) -> Rows:
     row = {
         "run_id": run_id,
@@ -120,7 +211,6 @@ def _rows(run_id: str, result: Result) -> Rows:
         "notes": list(map(as_text, result.notes)),
         "version": __version__,
         "finished": _now(),
-        **_whereabouts(),
     }
     return {
         "runs": [row],
@@ -149,10 +239,6 @@ def _reals(record: object, *names: str) -> dict[str, float | None]:
     """Convert here, where a plug-in's odd value fails its own run and not the writer."""
     values = ((name, getattr(record, name)) for name in names)
     return {name: None if value is None else float(value) for name, value in values}
-
-
-def _whereabouts() -> dict[str, Any]:
-    return {"host": socket.gethostname(), "pid": os.getpid()}
 
 
 def _now() -> int:

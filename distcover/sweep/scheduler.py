@@ -8,7 +8,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import ray
@@ -18,11 +18,12 @@ from distcover.errors import DistcoverError
 from distcover.problems import Problem
 from distcover.results.schema import Rows
 from distcover.sweep.connection import Cluster
-from distcover.sweep.guard import MAX_ATTEMPTS
-from distcover.sweep.plan import Run
-from distcover.sweep.records import describe_memory_limit, without_cover
-from distcover.sweep.task_status import autopsy, describe_loss, work_in_progress
-from distcover.sweep.transport import SharedGraph, SharedProblem, new_key
+from distcover.sweep.guard import MAX_ATTEMPTS, WorkerDiedError
+from distcover.sweep.methods import Method
+from distcover.sweep.plan import Loaded, Run
+from distcover.sweep.records import after_death, describe_memory_limit, with_log
+from distcover.sweep.task_status import autopsy, describe_loss, discard_note, work_in_progress
+from distcover.sweep.transport import Shared, SharedGraph, SharedProblem, new_key
 from distcover.sweep.worker import LONGEST_BATCH_SECONDS, Order, Report, run_batch
 
 _BATCH_SECONDS = 0.25
@@ -34,7 +35,8 @@ _FEW_TASKS = 8
 @dataclass
 class _Ticket:
     run: Run
-    shared: SharedProblem
+    problem: Problem
+    order: Order
     #: Runs of one kind are expected to take about as long.
     kind: tuple[Any, ...]
     attempt: int = 1
@@ -60,7 +62,7 @@ class Scheduler:
     def __init__(
         self,
         cluster: Cluster,
-        runs: Iterator[tuple[Run, Problem]],
+        runs: Iterator[Loaded],
         finish: Callable[[Run, Rows], None],
         unfinished: Callable[[], int],
     ) -> None:
@@ -77,8 +79,9 @@ class Scheduler:
                 self._receive(0 if sent else _POLL_SECONDS)
                 check()
         finally:
-            for task in self._out:
+            for task, batch in self._out.items():
                 ray.cancel(task, force=True)
+                discard_note(batch.token)
 
     def _fill(self) -> bool:
         """Send what there is room for, but not for so long that finished runs wait."""
@@ -111,7 +114,7 @@ class Scheduler:
             return False
         unfinished, by_id = self._unfinished(), {ticket.run.id: ticket for ticket in tickets}
         batch = _Batch(by_id, min(cores, unfinished), max(1, cores // unfinished))
-        orders = [Order(t.run.id, t.shared, t.run.method, t.run.seed) for t in tickets]
+        orders = [ticket.order for ticket in tickets]
         self._out[run_batch.remote(batch.token, orders, batch.workers, self._cluster.limit)] = batch
         return True
 
@@ -173,20 +176,23 @@ class Scheduler:
         culprit = next(iter(batch.tickets.values()), None)
         if culprit is None:
             return
-        method, seconds = culprit.run.method, None
         if death and death.error:
-            status, message = death.error.status, death.error.message
+            cause = death.error
         elif culprit.attempt == MAX_ATTEMPTS:
-            status, message = "error", describe_loss(error, MAX_ATTEMPTS)
+            cause = WorkerDiedError("error", describe_loss(error, MAX_ATTEMPTS))
         else:
             culprit.attempt, culprit.suspect = culprit.attempt + 1, True
             self._again.appendleft(culprit)
             return
-        if status == "timeout":
-            seconds = method.kill_after
-        else:
-            message += describe_memory_limit(method)
-        self._done(batch, culprit, without_cover(culprit.run.id, status, message, seconds=seconds))
+        run, journal = culprit.run, death.journal if death else b""
+        seconds = run.method.kill_after if cause.status == "timeout" else None
+        if seconds is None:
+            cause.message += describe_memory_limit(run.method)
+        rows = after_death(run.id, culprit.problem, cause, seconds, journal)
+        if death and seconds:
+            # A crash may come before the keeper has looked at this run at all.
+            rows["runs"][0]["peak_memory"] = death.peak_memory
+        self._done(batch, culprit, with_log(rows, **(death.output if death else {})))
 
     def _done(self, batch: _Batch, ticket: _Ticket, rows: Rows) -> None:
         setting = {"concurrency": batch.concurrency, "workers": batch.workers}
@@ -194,12 +200,26 @@ class Scheduler:
         self._finish(ticket.run, rows)
 
 
-def _tickets(runs: Iterator[tuple[Run, Problem]]) -> Iterator[_Ticket]:
+def _tickets(runs: Iterator[Loaded]) -> Iterator[_Ticket]:
     """Runs come grouped by graph, so each graph is stored once and freed after its last run."""
     last: Problem | None = None
-    for run, problem in runs:
+    last_files, files = None, None
+    codes: dict[int, Shared] = {}
+    methods: dict[int, Method] = {}
+    for run, problem, instance in runs:
         if last is None or problem.graph is not last.graph:
             graph = SharedGraph.of(problem.graph)
         if problem is not last:
             shared, last = SharedProblem.of(problem, graph), problem
-        yield _Ticket(run, shared, (problem.name, run.method.key, problem.graph.m.bit_length()))
+        if instance and instance is not last_files:
+            files, last_files = Shared.of(instance), instance
+        method = run.method
+        if id(method) not in methods:
+            methods[id(method)] = replace(method, code=None)
+            if method.code and id(method.code) not in codes:
+                codes[id(method.code)] = Shared.of(method.code)
+        code = codes.get(id(method.code))
+        order = Order(
+            run.id, shared, methods[id(method)], code, run.seed, files if instance else None
+        )
+        yield _Ticket(run, problem, order, (problem.name, method.key, problem.graph.m.bit_length()))

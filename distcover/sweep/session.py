@@ -1,29 +1,37 @@
 """One sweep from start to end: subtract the stored runs from the plan, do the rest, store them."""
 
 import platform
+import tempfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from importlib.metadata import PackageNotFoundError, version
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from distcover.errors import counted, log
-from distcover.graph import Graph
+from distcover.errors import InputError, counted, log
 from distcover.problems import Problem
 from distcover.results import Results
 from distcover.results.folder import Folder
+from distcover.results.methods import version_notes
+from distcover.results.outages import Patience
 from distcover.results.reading import read_table
 from distcover.results.schema import FAILED, Rows
 from distcover.results.writer import Writer, check_folder
+from distcover.solvers.commands.bundle import Bundle
 from distcover.solvers.options import check_workers
+from distcover.solvers.plugins import imports_restored
 from distcover.sweep.job import Job
-from distcover.sweep.plan import Case, Plan, Run
-from distcover.sweep.records import describe_exception, perform, without_cover
+from distcover.sweep.output import Echo
+from distcover.sweep.plan import Case, Loaded, Plan, Run
+from distcover.sweep.records import Bench, describe_exception, perform, with_log, without_cover
+from distcover.sweep.rereading import Rereading
+from distcover.sweep.shards import parse_shard
+from distcover.sweep.survey import Stored, Survey, check_redo
 from distcover.version import __version__
 
 _PACKAGES = ("highspy", "networkx", "numba", "numpy", "pyarrow", "pymatching", "ray", "scipy")
@@ -60,7 +68,7 @@ class Watcher:
         pass
 
     def failed(self, run: Run, status: str, message: str) -> None:
-        log.warning(f"{status}: {run}: {message}")
+        log.warning(f"{status}: {run}: {message} [run {run.id}]")
 
 
 class _FailFastError(Exception):
@@ -77,21 +85,29 @@ class Session:
         retry_failed: bool = False,
         fail_fast: bool = False,
         root: Path | None = None,
+        redo: str | Iterable[str] | None = None,
+        shard: str | tuple[int, int] | None = None,
     ) -> None:
         check_workers(workers, address)
-        self.job, self.plan, self.tally = job, Plan(job, root), Tally()
-        self.folder = Folder(Path("results", job.name) if out is None else out)
+        self.shard = None if shard is None else parse_shard(shard)
+        self.job, self.plan, self.tally = job, Plan(job, root, self.shard), Tally()
+        self.redo = [redo] if isinstance(redo, str) else list(redo or ())
+        check_redo(self.plan, self.redo)
+        name = "{}-{}-of-{}".format(job.name, *self.shard) if self.shard else job.name
+        self.folder = Folder(Path("results", name) if out is None else out)
         self.results = Results(self.folder)
+        self.patiently = Patience(self.folder)
         self._workers, self._address, self._root = workers, address, root
         self._retry_failed, self._fail_fast = retry_failed, fail_fast
         self._ids = bytearray()
-        self._stored: set[str] = set()
-        self._retried: list[str] = []
+        self._instances: set[str] = set()
         self._notes: set[str] = set()
 
+    @imports_restored()
     def preview(self) -> str:
         """The plan as text. Reads no graph and writes nothing."""
-        self._survey(check_folder(self.folder) is not None)
+        manifest = self.patiently(lambda: check_folder(self.folder))
+        self._survey(manifest or {}, self.patiently(self._stored_runs), may_read=False)
         tally = self.tally
         rows = [("problem", "algorithm", "runs", "to do")]
         for key, count in tally.planned_by.items():
@@ -103,67 +119,54 @@ class Session:
     def headline(self) -> str:
         tally = self.tally
         stored = f"{tally.planned - tally.wanted:,} stored in {self.folder.name}"
-        size = f"{counted(tally.planned, 'run')} on {counted(self.plan.graphs, 'instance')}"
-        return f"{self.job.name}: {size}; {stored}, {tally.wanted:,} to do"
+        size = f"{counted(tally.planned, 'run')} on {counted(len(self._instances), 'instance')}"
+        name = "{}, shard {}/{}".format(self.job.name, *self.shard) if self.shard else self.job.name
+        return f"{name}: {size}; {stored}, {tally.wanted:,} to do"
 
+    @imports_restored()
     def run(self, watcher: Watcher | None = None) -> None:
         self._watcher = watcher or Watcher()
-        if check_folder(self.folder) is None:
+        if self.patiently(lambda: check_folder(self.folder)) is None:
             # A job that cannot start leaves no folder behind.
-            self.plan.check_plugins()
-        with Writer(self.folder) as self._writer:
-            self._survey(True)
-            self._writer.describe(self._manifest(), bytes(self._ids))
+            self.plan.methods.check_plugins()
+        with Writer(self.folder) as writer:
+            self._writer = writer
+            manifest = writer.attempt(self.folder.manifest) or {}
+            self._survey(manifest, writer.attempt(self._stored_runs), may_read=True)
+            writer.describe(self._manifest(), bytes(self._ids), self.plan.whole)
             self._watcher.began(self.tally)
-            if self._retried:
-                self._writer.compact(without=self._retried)
             with suppress(_FailFastError):
-                if self.tally.wanted and self._workers == 0:
-                    self._run_here()
-                elif self.tally.wanted:
+                if self.tally.wanted and self._workers != 0:
                     self._run_on_ray()
-            self._writer.compact()
+                else:
+                    self._run_here()
+            writer.compact()
+            columns = ["problem", "algorithm", "algorithm_hash", "version"]
+            for note in version_notes(writer.attempt(lambda: self.results.runs(columns))):
+                log.warning(note)
 
-    def _survey(self, is_stored: bool) -> None:
-        failed = self._read_stored() if is_stored else set()
-        tally = self.tally
+    def _stored_runs(self) -> pa.Table:
+        return read_table(self.folder, "runs", Stored._fields)
+
+    def _survey(self, manifest: dict[str, Any], stored: pa.Table, may_read: bool) -> None:
+        self._rereading = Rereading(self.plan, manifest, may_read)
+        survey, tally = Survey(stored, self._retry_failed, self.redo, self._rereading), self.tally
         for run in self.plan.runs():
             self._ids += bytes.fromhex(run.id)
-            key = run.case.problem, run.method.name
+            self._instances.add(run.case.instance_hash)
+            key = run.case.problem, run.method.label or run.method.name
             tally.planned_by[key] += 1
-            if run.id in failed and self._retry_failed:
-                self._stored.remove(run.id)
-                self._retried.append(run.id)
-            elif run.id in failed:
-                tally.failed_before += 1
-            if run.id not in self._stored:
+            if not survey.keeps(run):
                 tally.wanted_by[key] += 1
         tally.planned, tally.wanted = tally.planned_by.total(), tally.wanted_by.total()
-        if repeats := self.plan.size - tally.planned:
+        tally.failed_before, self._kept = survey.failed_before, survey.kept
+        self._revision = survey.close()
+        if repeats := self.plan.size - (len(self.plan.whole) // 8 or tally.planned):
             log.info(f"{counted(repeats, 'run')} left out: the job repeats them, or an instance")
+        for note in self.plan.references.notes():
+            log.warning(note)
         if tally.wanted:
-            self.plan.check_plugins()
-
-    def _read_stored(self) -> set[str]:
-        """Note the stored runs and what code made them; return the failed ones."""
-        columns = ["run_id", "status", "algorithm", "algorithm_hash", "version"]
-        runs = read_table(self.folder, "runs", columns)
-        self._stored = set(runs["run_id"].to_pylist())
-        is_failed = pc.is_in(runs["status"], pa.array(FAILED))
-        kept = runs.filter(pc.invert(is_failed)) if self._retry_failed else runs
-        sources = zip(
-            kept["algorithm"].to_pylist(), kept["algorithm_hash"].to_pylist(), strict=True
-        )
-        for (name, digest), count in Counter(sources).items():
-            if digest and self.plan.source_digest(name) not in (None, digest):
-                log.warning(
-                    f"the source of {name} has changed since {counted(count, 'stored run')}, which "
-                    "this sweep keeps. --retry-failed redoes the failed ones; to redo them all, "
-                    "choose another --out or rename the function."
-                )
-        if others := set(pc.unique(kept["version"]).to_pylist()) - {__version__, None}:
-            log.warning(f"stored runs come from distcover {min(others)}; this is {__version__}")
-        return set(runs.filter(is_failed)["run_id"].to_pylist())
+            self.plan.methods.check_plugins()
 
     def _manifest(self) -> dict[str, object]:
         versions = {"distcover": __version__, "python": platform.python_version()}
@@ -176,53 +179,75 @@ class Session:
             "versions": versions,
             "job": asdict(self.job),
             "paths": self.plan.paths,
+            **({"shard": self.shard} if self.shard else {}),
+            **self._rereading.for_manifest(),
         }
 
+    def _revise(self) -> None:
+        """Only once nothing can keep the sweep from starting, since this may drop runs."""
+        if self._revision:
+            self._writer.compact(self._revision)
+
     def _run_here(self) -> None:
-        if any(entry.memory_limit for entry in self.job.entries):
-            log.warning("without workers there is no memory limit and no hard kill")
-        for run, problem in self._loaded_runs():
-            rows = perform(run.id, problem, run.method, run.seed)
-            rows["runs"][0].update(concurrency=1, workers=1, attempts=1, memory_limit=None)
-            self._finish(run, rows)
-            self._writer.check()
+        self._revise()
+        if not self.tally.wanted:
+            return
+        if any(item.memory_limit and not item.is_command for item in self.plan.methods.all):
+            log.warning("without workers, a function has no memory limit and no hard kill")
+        echo = Echo()
+        with tempfile.TemporaryDirectory(prefix="distcover-") as scratch:
+            for run, problem, files in self._loaded_runs():
+                bench = Bench(Path(scratch, "run"), files)
+                with echo.during_run():
+                    rows = perform(run.id, problem, run.method, run.seed, bench)
+                rows["runs"][0].update(concurrency=1, workers=1, attempts=1)
+                if not run.method.is_command:
+                    rows["runs"][0]["memory_limit"] = None
+                self._finish(run, with_log(rows, **echo.take()))
+                self._writer.check()
 
     def _run_on_ray(self) -> None:
-        from distcover.sweep.connection import connected
+        from distcover.sweep.connection import check_is_no_client, connected
         from distcover.sweep.scheduler import Scheduler
 
+        check_is_no_client()
         with connected(self._workers, self._address) as cluster:
+            self._revise()
             runs = self._loaded_runs()
             scheduler = Scheduler(cluster, runs, self._finish, lambda: self.tally.remaining)
             scheduler.run(self._writer.check)
 
-    def _loaded_runs(self) -> Iterator[tuple[Run, Problem]]:
+    def _loaded_runs(self) -> Iterator[Loaded]:
         """The wanted runs with their problems. One whose instance is bad is finished at once."""
         case: Case | None = None
-        graph: Graph | str = ""
         problem: Problem | str = ""
+        files: dict[str, Bundle] = {}
         for run in self.plan.runs():
-            if run.id in self._stored:
+            if run.id in self._kept:
                 continue
-            if case is None or run.case.instance_hash != case.instance_hash:
-                graph = problem = ""
-                try:
-                    graph = self.plan.graph(run.case)
-                except Exception as error:
-                    graph = f"cannot read the instance: {describe_exception(error)}"
             if run.case is not case:
-                case = run.case
-                problem = graph if isinstance(graph, str) else self._problem(case, graph)
+                case, problem = run.case, ""
+                problem = self._problem(case)
+            wants_files = run.method.reads_instance and case.source.path is not None
+            if wants_files and case.instance_hash not in files and not isinstance(problem, str):
+                try:
+                    files = {case.instance_hash: self.plan.instance_files(case)}
+                except (InputError, OSError) as error:
+                    problem = f"cannot read the instance: {describe_exception(error)}"
             if isinstance(problem, str):
                 # A submitted job's files are named as their sender knows them.
                 message = problem.replace(str(self._root), "") if self._root else problem
                 self._finish(run, without_cover(run.id, "error", message))
             else:
-                yield run, problem
+                yield Loaded(run, problem, files[case.instance_hash] if wants_files else None)
 
-    def _problem(self, case: Case, graph: Graph) -> Problem | str:
+    def _problem(self, case: Case) -> Problem | str:
         try:
-            problem = self.plan.problem(case, graph)
+            self.plan.graph(case)
+        except Exception as error:
+            return f"cannot read the instance: {describe_exception(error)}"
+        try:
+            problem = self.plan.problem(case)
         except Exception as error:
             return describe_exception(error)
         for note in problem.notes:

@@ -5,6 +5,8 @@ nodes that share a temporary folder would delete it under the driver.
 """
 
 import json
+import os
+import stat
 import tempfile
 import zipfile
 from collections.abc import Iterator
@@ -15,10 +17,13 @@ from pathlib import Path
 from typing import Any
 
 from distcover.errors import InputError
-from distcover.results.cases import below
+from distcover.solvers.commands.bundle import below
+from distcover.solvers.plugins import imports_restored
 from distcover.sweep.job import Job
 from distcover.sweep.plan import Plan
 from distcover.sweep.session import Session
+from distcover.sweep.survey import check_redo
+from distcover.sweep.tokens import unsealed
 
 PACKAGE = "distcover_job"
 ARCHIVE = "job.zip"
@@ -31,10 +36,12 @@ _ORDER = "order.json"
 _FILES = "files"
 
 
+@imports_restored()
 def pack_job(job: Job, flags: dict[str, Any], folder: Path) -> Path:
-    """Make the package, with the job's instances, parameter files and plug-ins."""
+    """Make the package, with the job's instances, parameter files, plug-ins and executables."""
     plan = Plan(job)
-    plan.check_plugins()
+    check_redo(plan, flags.get("redo") or ())
+    plan.methods.check_plugins()
     (package := folder / PACKAGE).mkdir()
     (package / "__init__.py").touch()
     archive = package / ARCHIVE
@@ -57,7 +64,13 @@ def shipped_session(archive: str) -> Iterator[Session]:
     # Ray puts the driver's working folder on the workers' path, so it must hold no code.
     with tempfile.TemporaryDirectory(prefix="distcover-job-") as scratch, chdir(scratch):
         with (files(PACKAGE) / archive).open("rb") as file, zipfile.ZipFile(file) as bundle:
-            bundle.extractall()
+            for member in bundle.infolist():
+                path = bundle.extract(member)
+                # Unpacking a zip drops the permissions that it holds.
+                if member.external_attr >> 16 & stat.S_IXUSR:
+                    os.chmod(path, 0o700)
         order = json.loads(Path(_ORDER).read_text())
         job = Job.from_dict(order.pop("job"))
+        if "sealed_out" in order:
+            order["out"] = unsealed(order.pop("sealed_out"))
         yield Session(job, address="auto", root=Path(_FILES).resolve(), **order)

@@ -1,6 +1,7 @@
 """Send a job to a cluster through Ray's Jobs API, with everything it needs and nothing else."""
 
 import asyncio
+import json
 import logging
 import os
 import tempfile
@@ -11,15 +12,18 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from unittest.mock import patch
 from urllib.parse import urlsplit
+from urllib.request import urlopen
 
 from ray._private.ray_constants import WORKER_PROCESS_SETUP_HOOK_ENV_VAR
 from ray.exceptions import AuthenticationError
 from ray.job_submission import JobStatus, JobSubmissionClient
 
 from distcover.errors import DistcoverError, InputError, log, quote
-from distcover.results.folder import is_uri, without_secrets
-from distcover.sweep.connection import ONE_THREAD, TOKEN_FIX, check_reachable, copy_package
+from distcover.results.locations import is_uri, scrubbed, without_secrets
+from distcover.sweep import tokens
+from distcover.sweep.connection import check_reachable, copy_package
 from distcover.sweep.job import Job
+from distcover.sweep.local_ray import ONE_THREAD
 from distcover.sweep.shipment import ARCHIVE, pack_job
 from distcover.sweep.startup import PYTHON_VARIABLE, announce_python
 from distcover.sweep.transport import new_key
@@ -57,8 +61,9 @@ class Head:
     def __init__(self, address: str) -> None:
         self.address = address if "://" in address else f"http://{address}"
         scheme = self.address.partition("://")[0]
+        self.name = without_secrets(self.address)
         if scheme not in ("http", "https"):
-            raise InputError(f"the address {quote(address)} is no http URL", _ADDRESS_FIX)
+            raise InputError(f"the address {quote(self.name)} is no http URL", _ADDRESS_FIX)
         check_reachable(self.address, 443 if scheme == "https" else 80, _ADDRESS_FIX)
         # Ray lets RAY_ADDRESS override its argument, but not this variable.
         with self._explained(), patch.dict(os.environ, RAY_API_SERVER_ADDRESS=self.address):
@@ -68,7 +73,7 @@ class Head:
         """Start the job, and return its id."""
         with tempfile.TemporaryDirectory() as scratch:
             # Two packages, so that the kernels compiled for one job serve the next.
-            packages = copy_package(Path(scratch)), pack_job(job, settings, Path(scratch))
+            packages = copy_package(Path(scratch)), pack_job(job, _sealed(settings), Path(scratch))
             environment = {
                 "py_modules": list(map(str, packages)),
                 # Given as `worker_process_setup_hook`, it would miss the entry point's parent.
@@ -117,11 +122,31 @@ class Head:
         except DistcoverError:
             raise
         except (AuthenticationError, OSError, RuntimeError, ValueError) as error:
-            text, host = str(error), urlsplit(self.address).netloc
+            text, host = scrubbed(str(error), self.address), urlsplit(self.name).netloc
             if isinstance(error, AuthenticationError) or "Authentication" in text:
-                cause = f"the head at {host} wants its token, which is missing or wrong here"
-                raise InputError(cause, TOKEN_FIX) from None
-            cause = f"cannot use the job server at {host}: {text.strip().splitlines()[0][:300]}"
+                raise tokens.refusal(f"the head at {host}", self._has_tokens()) from None
+            cause = f"cannot use the job server at {host}: {' '.join(text.split())[:300]}"
             raise InputError(cause, _ADDRESS_FIX) from None
         finally:
             logging.disable(disabled)
+
+    def _has_tokens(self) -> bool:
+        """Ray gives one error for a wrong token and for a token that the head does not want."""
+        url = f"{self.name.rstrip('/')}/api/authentication_mode"
+        with suppress(OSError, ValueError, KeyError, TypeError), urlopen(url, timeout=10) as reply:
+            return bool(json.loads(reply.read(1000))["authentication_mode"] != "disabled")
+        return True
+
+
+def _sealed(settings: dict[str, Any]) -> dict[str, Any]:
+    """Ray keeps an upload on the head and on each node, so it must hold no readable secret."""
+    out = settings["out"]
+    if out == without_secrets(out):
+        return settings
+    if tokens.is_switched_on():
+        return settings | {"out": None, "sealed_out": tokens.sealed(out)}
+    log.warning(
+        "authentication is off, so the secret in --out travels in the job's upload, where anyone "
+        "who reaches the cluster can read it. Prefer giving the head credentials of its own."
+    )
+    return settings

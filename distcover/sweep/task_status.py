@@ -7,7 +7,7 @@ import ray
 from ray.exceptions import RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from distcover.sweep.guard import Guard, Note, note_path, read_note
+from distcover.sweep.guard import Guard, Note, note_path, read_note, remove_note
 
 _ANSWER_SECONDS = 20
 
@@ -22,12 +22,17 @@ def guard_for(token: str) -> Guard:
 
 def autopsy(token: str) -> Note | None:
     """Take the note of a task whose worker has died, from whichever node has it."""
-    return _find(token, [node["NodeID"] for node in ray.nodes() if node["Alive"]], remove=True)
+    return _find(token, [node["NodeID"] for node in ray.nodes() if node["Alive"]], is_dead=True)
+
+
+def discard_note(token: str) -> None:
+    """Remove what a cancelled task has left on this node."""
+    remove_note(note_path(this_node(), token))
 
 
 def work_in_progress(node: str, token: str) -> str | None:
     """The label of what a running task began last."""
-    note = _find(token, [node], remove=False)
+    note = _find(token, [node], is_dead=False)
     return note.label if note else None
 
 
@@ -42,14 +47,14 @@ def describe_loss(error: RayError, attempts: int) -> str:
     return f"lost in {attempts} attempts; {cause}"
 
 
-def _find(token: str, nodes: list[str], remove: bool) -> Note | None:
+def _find(token: str, nodes: list[str], is_dead: bool) -> Note | None:
     """Our own node is asked too, since its workers may have another temporary folder."""
-    if note := _read_own_note(token, remove):
+    if note := _read_own_note(token, is_dead):
         return note
     asked = [
         _read_remote_note.options(
             scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=False)
-        ).remote(token, remove)
+        ).remote(token, is_dead)
         for node in nodes
     ]
     while asked and note is None:
@@ -61,8 +66,8 @@ def _find(token: str, nodes: list[str], remove: bool) -> Note | None:
     return note
 
 
-def _read_own_note(token: str, remove: bool) -> Note | None:
-    return read_note(note_path(this_node(), token), remove)
+def _read_own_note(token: str, is_dead: bool) -> Note | None:
+    return read_note(note_path(this_node(), token), is_dead)
 
 
 _read_remote_note: Any = ray.remote(num_cpus=0, max_retries=0)(_read_own_note)

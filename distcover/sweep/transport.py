@@ -26,6 +26,8 @@ _KEPT_OBJECTS = 6
 
 #: The graphs and problems that this process opened last.
 _opened: OrderedDict[str, Any] = OrderedDict()
+#: The same for algorithms' and instances' files.
+_opened_files: OrderedDict[str, Any] = OrderedDict()
 
 
 def new_key() -> str:
@@ -77,6 +79,21 @@ class SharedProblem:
         graph = self.graph.open()
         problem: Problem = _kept(self.key, lambda: unpack(self.parcel.open(), {"graph": graph}))
         return problem
+
+
+@dataclass(frozen=True)
+class Shared:
+    """A value that many tasks need, such as an executable, and that each worker opens once."""
+
+    parcel: Parcel
+    key: str = field(default_factory=new_key)
+
+    @classmethod
+    def of(cls, value: Any) -> "Shared":
+        return cls(Parcel.of(pickle.dumps(value, protocol=5)))
+
+    def open(self) -> Any:
+        return _kept(self.key, lambda: pickle.loads(self.parcel.open()), _opened_files)
 
 
 def common(problem: Problem) -> dict[str, Any]:
@@ -131,13 +148,13 @@ def _restored(mark: str | float) -> Any:
     raise pickle.UnpicklingError("only `unpack` reads what `pack` writes")
 
 
-def _kept(key: str, make: Any) -> Any:
-    if key not in _opened:
-        _opened[key] = make()
-        if len(_opened) > _KEPT_OBJECTS:
-            _opened.popitem(last=False)
-    _opened.move_to_end(key)
-    return _opened[key]
+def _kept(key: str, make: Any, opened: OrderedDict[str, Any] = _opened) -> Any:
+    if key not in opened:
+        opened[key] = make()
+        if len(opened) > _KEPT_OBJECTS:
+            opened.popitem(last=False)
+    opened.move_to_end(key)
+    return opened[key]
 
 
 @cache

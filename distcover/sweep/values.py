@@ -137,13 +137,13 @@ def parameters(fields: Mapping[str, Node], base: Path) -> Grid:
             and any(".." in str(entry.value) for entry in node.entries)
         ):
             values = [Node(str(number), node.line) for number in whole_numbers(node, key)]
-            grid[key] = [_parameter(key, value, base) for value in values]
+            grid[key] = [parameter(key, value, base) for value in values]
         elif key in PARAMETERS:
-            grid[key] = [_parameter(key, value, base) for value in _swept(key, node)]
+            grid[key] = [parameter(key, value, base) for value in _swept(key, node)]
     return grid
 
 
-def _parameter(key: str, node: Node, base: Path) -> Any:
+def parameter(key: str, node: Node, base: Path) -> Any:
     if node.plain and node.value in ("", "~", "null"):
         return None
     if PARAMETERS[key].column == "flag":

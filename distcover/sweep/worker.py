@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,9 +12,10 @@ from distcover.basics.clock import Deadline
 from distcover.results.schema import FAILED, Rows
 from distcover.sweep.executor import RayExecutor
 from distcover.sweep.guard import Guard, HardLimits
-from distcover.sweep.records import Method, perform
+from distcover.sweep.methods import Method
+from distcover.sweep.records import Bench, perform, with_log
 from distcover.sweep.task_status import guard_for, this_node
-from distcover.sweep.transport import SharedProblem, warm_up
+from distcover.sweep.transport import Shared, SharedProblem, warm_up
 
 #: A worker starts no further run of a batch after this long.
 LONGEST_BATCH_SECONDS = 1.0
@@ -24,8 +26,11 @@ _REPORT_SECONDS = 0.1
 class Order(NamedTuple):
     run_id: str
     problem: SharedProblem
+    #: Without its code, which travels once for all of its runs.
     method: Method
+    code: Shared | None
     seed: int
+    instance: Shared | None
 
 
 class Report(NamedTuple):
@@ -59,12 +64,19 @@ def _run_batch(
 
 
 def _carry_out(order: Order, guard: Guard, workers: int, most_workers: int | None) -> Rows:
-    run_id, shared, method, seed = order
+    run_id, shared, method, code, seed, instance = order
     guard.begin(run_id)
+    method = replace(method, code=code.open()) if code else method
     problem, limits = shared.open(), HardLimits(Deadline(method.kill_after), method.memory_limit)
     plugin = partial(getattr, method, "plugin")
     executor = RayExecutor(problem, shared, plugin, workers, most_workers, limits)
-    return perform(run_id, problem, method, seed, executor, guard.watching(limits))
+    journal = None if method.kill_after is None else guard.journal
+    guard.journal.begin(problem, is_trusted=code is None)
+    files = instance.open() if instance else None
+    bench = Bench(guard.scratch, files, executor, guard.watching(limits), journal)
+    rows = perform(run_id, problem, method, seed, bench)
+    guard.journal.end()
+    return with_log(rows, **guard.capture.take())
 
 
 run_batch: Any = ray.remote(num_cpus=1, max_retries=0)(_run_batch)

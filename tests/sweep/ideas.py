@@ -205,3 +205,56 @@ def _die_once(mark, item):
         mark.touch()
         os.kill(os.getpid(), signal.SIGKILL)
     return item
+
+
+def reports_and_hangs(problem, context):
+    """On the ring with k = 4: covers of 3 and of 1, and between them one that leaves nodes out."""
+    alone = [dc.Piece(node) for node in range(4)]
+    context.report([dc.Piece.tree(problem, [("007", "no")]), *alone[:2]])
+    for _ in range(40):
+        context.report(alone[:1])
+    context.report([dc.Piece.tree(problem, [("a", "b")]), *alone[2:]])
+    print("so far so good")
+    re.match(r"(a+)+$", "a" * 99 + "b")
+
+
+def reports_and_hangs_in_subproblem(problem, context):
+    context.report([dc.Piece.tree(problem, [("a", "b")]), dc.Piece(2), dc.Piece(3)], lower_bound=1)
+    loops_in_subproblem(problem, context)
+
+
+def overruns(problem, context):
+    time.sleep(context.deadline.remaining + 0.4)
+    return fine(problem, context)
+
+
+def chatters(problem, context):
+    """Far more than a pipe holds, from C and without releasing the interpreter lock."""
+    print("first words", flush=True)
+    block = b"x" * 1_000_000
+    for _ in range(200):
+        ctypes.PyDLL(None).write(1, block, len(block))
+    subprocess.run(["sh", "-c", "echo from a child >&2"], check=True)
+    ctypes.CDLL(None).printf(b"last words\n")
+    return fine(problem, context)
+
+
+def prints_its_seed(problem, context):
+    if context.seed % 3 == 0:
+        print(context.seed)
+    return fine(problem, context)
+
+
+def prints_and_segfaults(problem, context):
+    print("about to crash", file=sys.stderr)
+    segfaults(problem, context)
+
+
+def prints_in_subproblems(problem, context):
+    context.map(print, ["one", "two"])
+    return fine(problem, context)
+
+
+def reads_its_instance(problem, context):
+    path = context.instance_path
+    return dc.Solution(fine(problem, context).parts, message=f"{path}|{path and path.read_text()}")

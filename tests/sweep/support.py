@@ -6,6 +6,10 @@ from collections import Counter
 from pathlib import Path
 
 import duckdb
+import psutil
+from typer.testing import CliRunner
+
+from distcover.cli import app
 
 RING = "from,to,weight\na,b,1\nb,007,2\n007,no,3\nno,a,4\n"
 DISTCOVER = [sys.executable, "-m", "distcover"]
@@ -22,6 +26,27 @@ def job(*functions, seeds=1, **keys):
         "runs": [run],
         "seeds": f"0..{seeds - 1}",
     } | keys
+
+
+def write(files):
+    """Files by name; one that starts with #! can be run."""
+    for name, text in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text)
+        Path(name).chmod(0o755 if text.startswith("#!") else 0o644)
+
+
+def cli(*arguments):
+    """A command in this process, which spares it Python's start."""
+    done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    return done.stdout
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def saved(content, name="job.yaml"):

@@ -17,7 +17,8 @@ from pyarrow import fs
 import distcover as dc
 from distcover.results import lock, writer
 from distcover.results.folder import Folder
-from distcover.results.writer import StorageError, Writer
+from distcover.results.outages import StorageError
+from distcover.results.writer import Writer
 from tests.sweep.servers import kill_family, s3_server
 from tests.sweep.support import (
     assert_whole,

@@ -7,14 +7,13 @@ from pathlib import Path
 from threading import Thread
 
 import numpy as np
-import psutil
 import pytest
 import ray
 
 import distcover as dc
 from distcover.sweep import transport
 from distcover.sweep.executor import ray_executor
-from tests.sweep.support import assert_whole, by_function, job, stored_count, wait_for
+from tests.sweep.support import assert_whole, by_function, is_gone, job, stored_count, wait_for
 
 pytestmark = pytest.mark.usefixtures("local_ray", "folder")
 
@@ -23,13 +22,6 @@ LIMITS = {"time_limit": 1, "grace": 1}
 
 def marks():
     return {"marks": os.getcwd()}
-
-
-def is_gone(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_any_number_of_workers_gives_the_same_covers():

@@ -101,6 +101,7 @@ def test_version_1_still_opens_and_its_runs_keep_their_ids():
     for row in before.to_pylist()[:2]:
         solution = results.solution(row["run_id"])
         assert dc.verify(results.problem(row["run_id"]), solution).objective == row["objective"]
-    for table, schema in TABLES.items():
+    assert len(results.logs()) == 0
+    for table in ("runs", "parts", "subproblems", "trace"):
         for field in pq.read_schema(STORED / "results" / table / "all.parquet"):
-            assert schema.field(field.name).type == field.type
+            assert TABLES[table].field(field.name).type == field.type
