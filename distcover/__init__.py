@@ -14,6 +14,7 @@ from distcover.errors import (
     UnsupportedError,
 )
 from distcover.graph import Graph
+from distcover.plan import plan
 from distcover.problems import (
     BoundedTour,
     BoundedTree,
@@ -33,14 +34,15 @@ from distcover.problems import (
 from distcover.result import Part, Result
 from distcover.solution import Piece, Solution
 
-# `sweep` is a function here and a package below. Binding it once the package has loaded keeps a
-# later import of the package from replacing it.
+# `sweep`, like `plan`, is a function here and a package below. Binding it once the package has
+# loaded keeps a later import of the package from replacing it.
 from distcover.sweep import sweep
 from distcover.version import __version__
 
 if TYPE_CHECKING:
     from distcover.formats import read
     from distcover.generators import generate
+    from distcover.plan.planning import Plan
     from distcover.report import write_report
     from distcover.results import Results, open_results
     from distcover.results.dropping import drop
@@ -49,6 +51,7 @@ if TYPE_CHECKING:
 _LAZY = {
     "read": "formats",
     "generate": "generators",
+    "Plan": "plan.planning",
     "Results": "results",
     "open_results": "results",
     "drop": "results.dropping",
@@ -73,6 +76,7 @@ __all__ = [
     "Outcome",
     "Part",
     "Piece",
+    "Plan",
     "Problem",
     "Result",
     "Results",
@@ -89,6 +93,7 @@ __all__ = [
     "generate",
     "merge",
     "open_results",
+    "plan",
     "read",
     "solve",
     "sweep",
