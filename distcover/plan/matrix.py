@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def from_matrix(visits: Visits, path: str | PathLike[str], spelling: Spelling) -
     if visits.places is not None:
         graph = replace(graph, coordinates=visits.places, geographic=True)
         notes += _doubts(graph, visits.places)
-    return Travel(graph, "those of the matrix", about(str(path), notes))
+    return Travel(graph, f"the ones in {Path(path).name}", about(str(path), notes))
 
 
 def _reply(path: str | PathLike[str]) -> Graph:

@@ -1,11 +1,14 @@
 """State the planner's question as a route problem, and have it solved."""
 
+import sys
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from distcover.basics.arrays import ints
 from distcover.context import Improvement
 from distcover.graph import Graph
+from distcover.plan.reach import round_trips
 from distcover.plan.staff import Person, Staff, numbered
 from distcover.plan.visits import Visits
 from distcover.problems import BoundedTour, MinMaxPath, MinMaxTour, Problem
@@ -30,6 +33,8 @@ class Routes:
     parts: list[Part]
     #: For work that does not fit: the fewest round trips within the longest shift.
     recount: Result | None = None
+    #: The visits that alone take longer than any shift, with their minutes or infinity.
+    beyond_reach: dict[str, float] = field(default_factory=dict)
 
     @property
     def cannot_fit(self) -> bool:
@@ -50,7 +55,19 @@ class Router:
     on_improvement: Callable[[Improvement], None] | None
 
     def routes(self) -> Routes:
-        return self._fewest() if self.staff.fewest else self._shared()
+        routes = self._fewest() if self.staff.fewest else self._shared()
+        if (routes.recount or routes.result).status == "infeasible":
+            return replace(routes, beyond_reach=self._beyond_reach())
+        return routes
+
+    def _beyond_reach(self) -> dict[str, float]:
+        people, rows = self.staff.people, range(len(self.visits))
+        starts = ints(list({person.start for person in people if person.start is not None}))
+        trips = round_trips(self.graph, starts)[: len(rows)] if len(starts) else 0.0
+        alone, bases = (trips + self.visits.minutes).tolist(), self.staff.bases
+        limit = FULL * max(person.shift or sys.float_info.max / 2 for person in people)
+        late = (row for row in rows if row not in bases and alone[row] > limit)
+        return {self.visits.ids[row]: alone[row] for row in sorted(late, key=lambda r: -alone[r])}
 
     def _shared(self) -> Routes:
         people = self.staff.people

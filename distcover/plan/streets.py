@@ -2,11 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from distcover.basics.arrays import Flags, Floats, Ints, ints, marked
 from distcover.basics.globe import metres_between
@@ -19,6 +16,7 @@ from distcover.formats.roads import Roads
 from distcover.formats.source import Source
 from distcover.graph import Graph
 from distcover.plan.placing import Spots
+from distcover.plan.reach import Reach
 
 
 def read_roads(source: Source) -> Roads:
@@ -95,17 +93,7 @@ def _within_reach(roads: Roads, addresses: Ints) -> Flags:
 
     No such way takes longer than the slowest way to a central address and the slowest from it.
     """
-    n, (tails, heads, minutes) = len(roads.names), roads.arcs()
-    ahead, back = _adjacency(n, tails, heads, minutes), _adjacency(n, heads, tails, minutes)
-    places = roads.coordinates[addresses]
-    centre = addresses[np.abs(places - np.median(places, axis=0)).sum(axis=1).argmin()]
-    longest = sum(dijkstra(arcs, indices=centre)[addresses].max() for arcs in (ahead, back))
-    detour = sum(dijkstra(arcs, indices=addresses, min_only=True) for arcs in (ahead, back))
-    return np.asarray(detour <= longest * (1 + 1e-9))
-
-
-def _adjacency(n: int, tails: Ints, heads: Ints, weights: Floats) -> Any:
-    """A sparse matrix that keeps parallel arcs apart, and arcs of weight 0."""
-    order = np.argsort(tails, kind="stable")
-    starts = np.searchsorted(tails[order], np.arange(n + 1))
-    return csr_array((weights[order], heads[order], starts), shape=(n, n))
+    reach, places = Reach(len(roads.names), *roads.arcs()), roads.coordinates[addresses]
+    centre = np.abs(places - np.median(places, axis=0)).sum(axis=1).argmin()
+    longest = reach.out_and_back(addresses[[centre]])[:, addresses].max(axis=1).sum()
+    return np.asarray(reach.out_and_back(addresses).sum(axis=0) <= longest * (1 + 1e-9))

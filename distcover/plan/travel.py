@@ -9,6 +9,7 @@ import numpy as np
 from distcover.basics.globe import in_space, metres_between
 from distcover.basics.metrics import Metric
 from distcover.errors import Caveat, placed, quote
+from distcover.formats.osm_rules import BIKE_SPEED, WALKING_SPEED
 from distcover.formats.roads import Roads, minutes_at
 from distcover.formats.source import Source
 from distcover.graph import Graph
@@ -19,6 +20,11 @@ from distcover.plan.visits import Visits
 
 #: In km/h. They are below the speeds on a road, which is longer than the straight line.
 STRAIGHT_SPEEDS = {"car": 30, "bike": 12, "foot": 4}
+_ON_STREETS = {
+    "car": "by car on free roads, with no traffic, parking or turn restrictions",
+    "bike": f"by bike at {BIKE_SPEED} km/h, with no hills, waiting or turn restrictions",
+    "foot": f"on foot at {WALKING_SPEED} km/h, with no hills or waiting",
+}
 #: Without a map, an address is suspect if it is so many metres from the middle of them all, and
 #: so many times farther than most.
 _STRAY_METRES, _STRAY_FACTOR = 50_000, 10
@@ -40,11 +46,11 @@ def on_streets(visits: Visits, path: str | PathLike[str], mode: str) -> Travel:
     with placed(path):
         roads = read_roads(source)
         network, spots, placing = place(visits, roads)
-    basis = f"by {mode} on free roads, with no traffic, parking or turn restrictions"
     notes = [*placing, *about(str(path), source.reading.notes)]
-    notes.append("for times with traffic and turn restrictions, give --matrix")
+    if mode == "car":
+        notes.append("for times with traffic and turn restrictions, give --matrix")
     graph = street_graph(network, spots, visits.ids)
-    return Travel(graph, basis.replace("by foot", "on foot"), notes, roads)
+    return Travel(graph, _ON_STREETS[mode], notes, roads)
 
 
 def in_straight_lines(visits: Visits, mode: str) -> Travel:

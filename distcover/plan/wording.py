@@ -2,9 +2,10 @@
 
 import math
 
-from distcover.errors import Caveat, counted
+from distcover.errors import Caveat, counted, quote
 from distcover.plan.days import Day
 from distcover.plan.routing import Routes
+from distcover.plan.sheet import listed
 from distcover.plan.times import on_the_clock, spoken
 from distcover.result import Result
 
@@ -13,7 +14,7 @@ def summary(routes: Routes, days: list[Day], basis: str) -> list[str]:
     result = routes.result
     if not days:
         opening = "There is no plan" if result.status == "infeasible" else "No plan was found"
-        return [Caveat(f"{opening}: {result.message.rstrip('.')}.")]
+        return [Caveat(f"{opening}: {_obstacle(routes, result)}.")]
     if result.source.minimises == "count":
         sentences = [_fewest(result, days[0]), f"The longest day is {spoken(_longest(days))}."]
     else:
@@ -44,6 +45,19 @@ def sentence(note: str) -> str:
     first = note.partition(" ")[0]
     opening = note[:1].upper() if first.isalpha() else note[:1]
     return f"{opening}{note[1:].rstrip('.')}."
+
+
+def _obstacle(routes: Routes, result: Result) -> str:
+    alone = routes.beyond_reach
+    if cut_off := [name for name in alone if math.isinf(alone[name])]:
+        return f"no way leads to {listed(cut_off)} and back"
+    if not alone:
+        return result.message.rstrip(".")
+    first, *others = alone
+    takes = f"{quote(first)} alone takes {spoken(math.ceil(alone[first]))} with its travel"
+    return f"{takes}, which is more than a shift" + (
+        f"; also too long: {listed(others)}" if others else ""
+    )
 
 
 def _longest(days: list[Day]) -> float:
@@ -92,15 +106,15 @@ def _misfit(routes: Routes, days: list[Day]) -> list[str]:
         verdict = f"The work does not fit the shifts, whatever the plan: {found}."
     else:
         verdict = f"No plan was found that fits the shifts, though a longer search may: {found}."
-    return [Caveat(text) for text in (verdict, *_recounted(routes.recount, days))]
+    return [Caveat(text) for text in (verdict, *_recounted(routes, days))]
 
 
-def _recounted(recount: Result | None, days: list[Day]) -> list[str]:
-    if recount is None or recount.status == "unknown":
+def _recounted(routes: Routes, days: list[Day]) -> list[str]:
+    if (recount := routes.recount) is None or recount.status == "unknown":
         return []
     shift = spoken(max(day.shift or 0 for day in days))
     if recount.objective is None:
-        return [f"No number of round trips of {shift} would do: {recount.message.rstrip('.')}."]
+        return [f"No number of round trips of {shift} would do: {_obstacle(routes, recount)}."]
     starts = list(dict.fromkeys(day.start.id for day in days))
     where = f" from {starts[0] if len(starts) == 1 else 'one of the same starts'}"
     terms = f"each with a shift of {shift} and a round trip"

@@ -44,7 +44,7 @@ def test_choosing_a_person_shows_their_route_and_list(page):
     assert page.locator("h2:visible").all_inner_texts() == HOSTILE[1:2]
     assert page.locator(".route:visible").count() == 1
     assert page.locator("#map text:visible").all_text_contents() == ["1", "2"]
-    page.locator("#map circle:visible").last.click()
+    page.locator("#map text:visible").last.click()
     assert page.locator("tr.picked b").inner_text() == "2"
 
 

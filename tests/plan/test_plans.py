@@ -62,7 +62,7 @@ def test_work_that_does_not_fit_says_how_many_would(on_ring):
 def test_a_visit_longer_than_the_shift_is_named(on_ring, tmp_path):
     plan = on_ring(start="clinic", shift=33, out=[tmp_path / "p.json", tmp_path / "p.csv"])
     assert (plan.status, plan.people, plan.fits) == ("infeasible", [], False)
-    assert "'a'" in plan.summary[0]
+    assert "alone takes 3" in plan.summary[0] and all(f"'{v}'" in plan.summary[0] for v in "abcd")
     assert json.loads((tmp_path / "p.json").read_text())["status"] == "infeasible"
     assert not (tmp_path / "p.csv").exists()
 
@@ -102,6 +102,12 @@ def test_a_matrix_against_brute_force(tmp_path):
     visits = [{"id": f"V{row}", "minutes": spent[row] * (row > 0)} for row in range(6)]
     plan = dc.plan(visits, start="V0", k=2, matrix=tmp_path / "minutes.csv")
     assert plan.objective == max(day.minutes for day in plan.people) == best
+
+
+def test_a_visit_that_the_matrix_cannot_reach_is_named(tmp_path):
+    matrix = save(tmp_path, "minutes.csv", ",a,b,c\na,0,3,\nb,4,0,\nc,5,6,0\n")
+    plan = dc.plan([{"id": name, "minutes": 5} for name in "abc"], start="a", matrix=matrix)
+    assert plan.summary == ["There is no plan: no way leads to 'c' and back."]
 
 
 def command(*arguments):

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from pathlib import Path
 
 from distcover.errors import counted
@@ -83,12 +84,13 @@ def _chooser(plan: Schedule) -> str:
 def _day(number: int, day: Day, drawing: Map | None) -> str:
     frame = f' data-frame="{numbers(drawing.frame_of([day]))}"' if drawing else ""
     header = "".join(f"<th>{name}</th>" for name in ("", "Visit", "Arrive", "Leave", "Travel"))
+    facts = " ".join(f"<span>{text(fact)}</span>" for fact in re.split("(?<=,) ", outline(day)))
     rows = "".join(map(_row, rows_of(day)))
     table = f"<table><thead><tr>{header}</tr></thead><tbody>{rows}</tbody></table>"
     return (
         f'<section data-person="{number}"{frame} style="{colours(number)}">'
         f"<h2><bdi>{text(day.name)}</bdi></h2>"
-        f"<p{' class=late' * bool(day.overtime)}>{text(sentence(outline(day)))}</p>"
+        f"<p{' class=late' * bool(day.overtime)}>{facts}</p>"
         f"{table * bool(day.stops or day.minutes)}</section>"
     )
 
