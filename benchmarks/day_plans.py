@@ -1,13 +1,13 @@
 """Time a city's day plan, the reading of a large extract, and the preparation of many visits.
 
-The city's files come from `distcover fetch`, or from the folder in DISTCOVER_DATA. The large
-extract is generated: a grid of streets with four bends between junctions. Each read runs in a
-fresh process, and its memory is that process's whole peak.
+The city needs visits/campo-grande-visits.csv and osm/campo-grande.osm.gz, an extract from
+GraphHopper's repository, in the folder DISTCOVER_DATA. The large extract is generated: a grid of
+streets with four bends between junctions. Each read runs in a fresh process, and its memory is that
+process's whole peak.
 """
 
 import argparse
 import json
-import os
 import resource
 import subprocess
 import sys
@@ -20,7 +20,8 @@ import osmium
 
 import distcover as dc
 from benchmarks.load_csv import in_fresh_process, peak_megabytes
-from distcover.plan.planning import prepare
+from distcover.plan.planning import answer, prepare
+from distcover.suites.folder import data_folder
 
 #: Points to a block, and degrees from one to the next.
 STRIDE, STEP = 5, 0.0003
@@ -52,12 +53,12 @@ def write_extract(path, nodes):
 
 def timed(function, *arguments, **options):
     wall, cpu = time.perf_counter(), time.process_time()
-    function(*arguments, **options)
-    return time.perf_counter() - wall, time.process_time() - cpu
+    value = function(*arguments, **options)
+    return time.perf_counter() - wall, time.process_time() - cpu, value
 
 
 def read(path):
-    return *timed(dc.read, path), peak_megabytes()
+    return *timed(dc.read, path)[:2], peak_megabytes()
 
 
 def large_extract(folder, nodes):
@@ -69,15 +70,19 @@ def large_extract(folder, nodes):
 
 
 def preparation(folder):
-    """All that comes before the search: the sheet, the map, the placing and the graph."""
+    """The sheet, the map and the placing; then the table of times and a first checked plan."""
     _, side = write_extract(streets := folder / "city.osm.pbf", 100_000)
-    print("\n| Visits | Seconds to prepare | CPU seconds |\n|---|---|---|")
-    for count in (5, 50, 500, 4_999):
+    print("\n| Visits | Seconds to read and place | To a first plan | CPU seconds in all |")
+    print("|---|---|---|---|")
+    for count in (25, 25, 250, 2_500):
         places = np.random.default_rng(0).uniform(0, side, (count + 1, 2)) + np.array([45, -30])
         rows = (f"V{row},{north},{east},20" for row, (north, east) in enumerate(places))
-        (sheet := folder / "visits.csv").write_text("\n".join(["id,lat,lon,minutes", *rows]))
-        wall, cpu = min(timed(prepare, sheet, start="V0", streets=streets) for _ in range(2))
-        print(f"| {count:,} | {wall:.2f} | {cpu:.2f} |")
+        is_warm = (sheet := folder / "visits.csv").exists()
+        sheet.write_text("\n".join(["id,lat,lon,minutes", *rows]))
+        wall, cpu, question = timed(prepare, sheet, start="V0", k=count // 12, streets=streets)
+        more_wall, more_cpu, _ = timed(answer, question, time_limit=0.01)
+        if is_warm:
+            print(f"| {count:,} | {wall:.2f} | {more_wall:.2f} | {cpu + more_cpu:.2f} |")
 
 
 def city(folder, data):
@@ -93,8 +98,8 @@ def city(folder, data):
         done = subprocess.run([*command, "--seed", seed], capture_output=True, check=True)
         wall, cpu, plan = time.perf_counter() - wall, children_cpu() - cpu, json.loads(done.stdout)
         if seed != "9":
-            answer = f"{plan['objective']:.1f} | {plan['lower_bound']:.1f} | {plan['gap']:.2%}"
-            print(f"| {seed} | {wall:.1f} | {cpu:.1f} | {answer} |")
+            found = f"{plan['objective']:.1f} | {plan['lower_bound']:.1f} | {plan['gap']:.2%}"
+            print(f"| {seed} | {wall:.1f} | {cpu:.1f} | {found} |")
 
 
 def children_cpu():
@@ -113,7 +118,7 @@ def main():
         if arguments.only in (None, "preparation"):
             preparation(folder)
         if arguments.only in (None, "city"):
-            city(folder, Path(os.environ["DISTCOVER_DATA"]))
+            city(folder, data_folder())
 
 
 if __name__ == "__main__":

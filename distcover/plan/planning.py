@@ -71,6 +71,9 @@ def prepare(
         raise InputError("--staff excludes --start and --k", "The sheet of staff gives both.")
     if matrix is not None and (streets is not None or travel is not None):
         raise InputError("--matrix excludes --streets and --travel", "The matrix gives the times.")
+    for key, path in (("streets", streets), ("matrix", matrix)):
+        if not isinstance(path, str | PathLike | None):
+            raise InputError(f"{key} cannot be a {type(path).__name__}", "Give a file's path.")
     mode, usual = travel_mode(travel), usual_hours(shift, start_time)
     spelling = Spelling(decimal, encoding)
     rows = read_visits(visits, replace(spelling, sheet=sheet), needs_places=matrix is None)
@@ -111,7 +114,7 @@ def answer(
 
 
 def _about_routes(routes: Routes, travel: Travel) -> list[str]:
-    notes = []
+    notes = routes.result.caveats
     if routes.result.message == INTERRUPTED:
         notes.append("the search was interrupted; this is the best plan so far")
     if not travel.roads and not travel.graph.metric and any(map(_passes_an_address, routes.parts)):

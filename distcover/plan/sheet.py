@@ -107,7 +107,7 @@ def _table_of(given: Any) -> Table:
         names = list(dict.fromkeys(key for row in rows for key in row.keys()))  # noqa: SIM118
     except (AttributeError, TypeError):
         fix = "Give a file, a pandas or Arrow table, or a list of dictionaries."
-        raise InputError(f"cannot read a {type(given).__name__}", fix) from None
+        raise InputError(f"a value of type {type(given).__name__} is no table", fix) from None
     cells = [pa.array([_text(row.get(name)) for row in rows], pa.string()) for name in names]
     return arrow_table(pa.table(cells, list(map(str, names))), lambda row: f"row {row + 1}")
 

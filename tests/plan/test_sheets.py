@@ -130,6 +130,7 @@ def test_a_bad_row_is_named(tmp_path, row, message):
         (PLAIN, {"shift": "long"}, "the shift is 'long'"),
         (PLAIN, {"start_time": "25:00"}, "the start time is '25:00'"),
         (PLAIN, {"k": 0}, "k is '0'"),
+        (PLAIN, {"matrix": [[0]]}, "matrix cannot be a list"),
         (PLAIN, {"staff": "staff.csv"}, "--staff excludes --start and --k"),
         (PLAIN + "".join(f"{n},45,-30,5\n" for n in range(5000)), {}, "limit of 5,000 rows"),
     ],
