@@ -22,6 +22,7 @@ from distcover.formats.code_pages import check_western
 from distcover.formats.delimited import COMMENT_MARKS
 from distcover.formats.source import Source
 from distcover.formats.tabular import is_binary_table, read_table
+from distcover.plan.times import header_unit
 
 MAX_ROWS, MAX_COLUMNS = 5_000, 100
 _TOTALS = {"total", "totals", "sum", "summe", "gesamt"}
@@ -96,6 +97,10 @@ def opened(
         columns = [replace(column, cells=as_text(column.cells)) for column in table.columns]
         if source.is_assumed_western:
             check_western(text for column in columns for text in column.texts())
+        if any("holds units" in note and header_unit(note) != 1 for note in source.reading.notes):
+            source.reading.caveat(
+                "plain numbers are read as minutes, unless their header says hours"
+            )
         comments = _comments(source) if is_file and not is_binary_table(source) else {}
         yield Sheet(replace(table, columns=columns), source.reading, origin, comments)
 

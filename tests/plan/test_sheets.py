@@ -93,6 +93,7 @@ def test_a_rule_that_is_ignored_is_a_warning(tmp_path, column, cells, warning):
         (PLAIN + "#12,45.1234,-30.1234,20\n", "skipped as comments, and not planned: line 5"),
         (PLAIN + "Home 2,45.1,-30.4,0\n", "nobody starts or ends at 'Home 2'"),
         (PLAIN.replace("-30.5,", "-30.5,15"), "the minutes of 'Clinic' are not used"),
+        (PLAIN.replace("minutes\n", "duration\n,deg,deg,h\n"), "numbers are read as minutes"),
         (PLAIN + "far,49,-30,5\n", "check the coordinates: 'far' (431 km)"),
     ],
 )
