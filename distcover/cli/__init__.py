@@ -14,6 +14,7 @@ from distcover.errors import DistcoverError, InvalidCoverError, log
 from distcover.version import __version__
 
 COMMANDS = (
+    "plan",
     "solve",
     "verify",
     "fetch",
