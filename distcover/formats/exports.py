@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from distcover.basics.arrays import Floats
 from distcover.basics.names import Numbered, Packed
 from distcover.errors import InputError, placed, quote
 from distcover.formats.saving import check_xml_text, checked_extension, replacing
@@ -65,8 +66,15 @@ def _stop_columns(problem: Problem) -> tuple[str, ...]:
     return _STOP_COLUMNS if problem.serves_stops else ()
 
 
+def _shape_columns(problem: Problem) -> tuple[str, ...]:
+    """A graph whose edges bend gives each step its line, in well-known text."""
+    graph = problem.graph
+    has_bends = graph.shapes and len(graph.shapes.points) and graph.coordinates is not None
+    return ("geometry",) if has_bends else ()
+
+
 def _weight_columns(problem: Problem) -> list[str]:
-    taken = *_OWN_COLUMNS, *_stop_columns(problem)
+    taken = *_OWN_COLUMNS, *_stop_columns(problem), *_shape_columns(problem)
     return [f"{name}_weight" if name in taken else name for name in problem.graph.weight_names]
 
 
@@ -83,16 +91,30 @@ def _steps(result: Result) -> list[list[Any]]:
             steps.append(
                 [steps[-1][1] if steps else str(part.root), None, *[0.0] * len(graph.weight_names)]
             )
-        rows += (
-            [number, str(part.root), place + 1, *step, *visits.get(place, [None] * width)]
-            for place, step in enumerate(steps)
-        )
+        lines = [*_wkt_lines(part), None] if _shape_columns(result.source) else []
+        for place, step in enumerate(steps):
+            extras = *visits.get(place, [None] * width), *lines[place : place + 1]
+            rows.append([number, str(part.root), place + 1, *step, *extras])
     return rows
 
 
+def _lines(part: Part) -> list[Floats | None]:
+    """Each traversal on the map, or None if an end has no coordinates."""
+    shapes = part.problem.graph.lines(part.piece.edges, part.ends[0])
+    placed = np.bincount(shapes.owners, np.isnan(shapes.points).any(axis=1)) == 0
+    return [shapes[edge] if placed[edge] else None for edge in range(len(shapes))]
+
+
+def _wkt_lines(part: Part) -> Iterator[str | None]:
+    for line in _lines(part):
+        points = () if line is None else (f"{x} {y}" for x, y in line.tolist())
+        yield None if line is None else f"LINESTRING ({', '.join(points)})"
+
+
 def _write_csv(result: Result, file: Any) -> None:
-    header = [*_OWN_COLUMNS, *_weight_columns(result.source), *_stop_columns(result.source)]
-    file.write(spreadsheet_csv([header, *_steps(result)]))
+    problem = result.source
+    header = [*_OWN_COLUMNS, *_weight_columns(problem), *_stop_columns(problem)]
+    file.write(spreadsheet_csv([[*header, *_shape_columns(problem)], *_steps(result)]))
 
 
 def spreadsheet_csv(rows: Iterable[Iterable[Any]]) -> bytes:
@@ -118,6 +140,7 @@ def _write_parquet(result: Result, file: Any) -> None:
     fields += zip(
         _stop_columns(result.source), (pa.int64(), pa.float64(), pa.float64()), strict=False
     )
+    fields += ((name, pa.string()) for name in _shape_columns(result.source))
     schema = pa.schema(fields, metadata={"distcover": json.dumps(_summary(result))})
     rows = _steps(result)
     columns = [[row[i] for row in rows] for i in range(len(fields))]
@@ -147,6 +170,7 @@ def _write_graphml(result: Result, file: Any) -> None:
     for key, (number, _, step, tail, head, *values) in enumerate(_steps(result)):
         if head is not None:
             weights = dict(zip(_weight_columns(problem), values, strict=False))
+            weights |= {name: values[-1] for name in _shape_columns(problem) if values[-1]}
             cover.add_edges_from([(tail, head, key, {"part": number, "step": step, **weights})])
     nx.write_graphml(cover, file)
 
@@ -180,13 +204,11 @@ def _geometry(part: Part) -> dict[str, Any] | None:
     if not len(part.piece.edges):
         point = places[part.piece.start]
         return None if np.isnan(point).any() else {"type": "Point", "coordinates": point.tolist()}
-    lines = np.stack([places[ends] for ends in part.ends], axis=1)
-    placed = ~np.isnan(lines).any(axis=(1, 2))
-    if part.problem.shape != "tree" and placed.all():
-        return {"type": "LineString", "coordinates": [lines[0, 0].tolist(), *lines[:, 1].tolist()]}
-    if not placed.any():
-        return None
-    return {"type": "MultiLineString", "coordinates": lines[placed].tolist()}
+    lines = [line.tolist() for line in _lines(part) if line is not None]
+    if part.problem.shape != "tree" and len(lines) == len(part.piece.edges):
+        points = [lines[0][0], *(point for line in lines for point in line[1:])]
+        return {"type": "LineString", "coordinates": points}
+    return {"type": "MultiLineString", "coordinates": lines} if lines else None
 
 
 _WRITERS: dict[str, Callable[[Result, Any], None]] = {

@@ -9,6 +9,8 @@ from matplotlib.patheffects import withStroke
 
 from distcover.basics.arrays import Floats, Ints, floats
 from distcover.basics.metrics import EARTH_RADIUS_METRES
+from distcover.graph import Graph
+from distcover.report.courses import Courses
 from distcover.report.positions import Points, Positions
 from distcover.report.style import MUTED, amount, literal, shown
 
@@ -17,11 +19,16 @@ _MOST_VECTORS = 15_000
 _SEGMENTS_PER_PATH = 500
 
 
-def frame(positions: Positions) -> tuple[complex, complex]:
-    """The lower left corner and the size of a box around the nodes."""
-    x, y = positions.points.real, positions.points.imag
+def frame(graph: Graph, positions: Positions) -> tuple[complex, complex]:
+    """The lower left corner and the size of a box around the nodes and the roads' bends."""
+    points = positions.points
+    if graph.shapes:
+        points = np.append(
+            points, Courses.of(graph, positions, graph.all_edges(), graph.tails).ends
+        )
+    x, y = points.real, points.imag
     longest = max(np.ptp(x), np.ptp(y)) or max(1.0, 1e-6 * abs(positions.points[0]))
-    margin = longest * (0.14 if len(x) <= 60 else 0.07)
+    margin = longest * (0.14 if graph.n <= 60 else 0.07)
     size = complex(max(np.ptp(x), longest / 5) + margin, max(np.ptp(y), longest / 5) + margin)
     return complex(x.min() + x.max(), y.min() + y.max()) / 2 - size / 2, size
 
@@ -29,9 +36,9 @@ def frame(positions: Positions) -> tuple[complex, complex]:
 class Canvas:
     """The axes keep the graph's own coordinates, so that a caller can draw more on them."""
 
-    def __init__(self, ax: Axes, positions: Positions) -> None:
-        self.ax, self.positions = ax, positions
-        self._corner, size = frame(positions)
+    def __init__(self, ax: Axes, graph: Graph, positions: Positions) -> None:
+        self.ax, self.graph, self.positions = ax, graph, positions
+        self._corner, size = frame(graph, positions)
         room = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
         self._scale = 72 / ax.figure.dpi * min(room.width / size.real, room.height / size.imag)
         #: The width of the axes, which a tall map does not fill.
@@ -43,6 +50,12 @@ class Canvas:
         (left, bottom), (right, top) = self._data(np.array([0, self.size]))
         ax.set(xlim=(left, right), ylim=(bottom, top), aspect=1 / positions.squeeze)
         ax.set_axis_off()
+
+    def courses(self, edges: Ints, tails: Ints) -> Courses:
+        """Each edge from its end in `tails`, in points like `nodes`."""
+        found = Courses.of(self.graph, self.positions, edges, tails)
+        starts, ends = ((p - self._corner) * self._scale for p in (found.starts, found.ends))
+        return Courses(starts, ends, found.owners)
 
     def lines(self, starts: Points, ends: Points, colour: Any, width: Any, layer: float) -> None:
         """Segments in one colour and width, or in one each."""

@@ -31,7 +31,7 @@ class Drawing:
         self.problem, self.graph = result.source, result.source.graph
         self.keys: list[Line2D] = []
         self.notes = [canvas.positions.note] if canvas.positions.note else []
-        self.strands = strands = Strands.of(result.parts, self.graph.n)
+        self.strands = strands = Strands.of(result.parts, self.graph)
         self.starts = ints([part.piece.start for part in result.parts])
         parts = np.concatenate((np.arange(len(self.starts)), strands.part, strands.part))
         nodes = np.concatenate((self.starts, strands.tails, strands.heads))
@@ -62,26 +62,32 @@ class Drawing:
         graph, nodes = self.graph, self.canvas.nodes
         if graph.metric:
             return
-        tails, heads = graph.tails, graph.heads
+        edges = graph.all_edges()
         # In a dense graph the long edges would be a grey blot.
         if graph.m > (most := min(_MOST_EDGES, max(300, 8 * graph.n))):
-            tails, heads = graph.ends(np.argpartition(graph.weights[0], most // 2)[: most // 2])
-            self.notes.append(f"grey: the lightest {len(tails):,} of {graph.m:,} edges")
-        lengths = np.abs(nodes[tails] - nodes[heads])
+            edges = np.argpartition(graph.weights[0], most // 2)[: most // 2]
+            self.notes.append(f"grey: the lightest {len(edges):,} of {graph.m:,} edges")
+        lengths = np.abs(nodes[graph.tails[edges]] - nodes[graph.heads[edges]])
         if (step := int(lengths.sum() / self.canvas.area / _MOST_LENGTH) + 1) > 1:
-            tails, heads = tails[::step], heads[::step]
+            edges = edges[::step]
             self.notes.append(f"one grey edge in {step} is drawn")
+        tails, heads = graph.ends(edges)
         width = self._pen(tails, heads, 0.15, float(np.clip(self.spacing / 24, 0.25, 1.0)))
-        self._edges(tails, heads, GREY, width, layer=1)
+        self._edges(edges, GREY, width, layer=1)
         if self.problem.directed and self.spacing > 3 * _CROWDED:
             free = (tails != heads) & ~np.isin(
                 tails * graph.n + heads, self.strands.tails * graph.n + self.strands.heads
             )
-            self.canvas.arrows(nodes[tails[free]], nodes[heads[free]], GREY, 3.5 + 3.5 * width, 2.5)
+            arcs = self.canvas.courses(edges[free], tails[free])
+            at = arcs.middles()
+            self.canvas.arrows(arcs.starts[at], arcs.ends[at], GREY, 3.5 + 3.5 * width, 2.5)
 
-    def _edges(self, tails: Ints, heads: Ints, colour: str, width: float, layer: float) -> None:
-        nodes, loops = self.canvas.nodes, tails == heads
-        self.canvas.lines(nodes[tails[~loops]], nodes[heads[~loops]], colour, width, layer)
+    def _edges(self, edges: Ints, colour: str, width: float, layer: float) -> None:
+        nodes, (tails, heads) = self.canvas.nodes, self.graph.ends(edges)
+        courses = self.canvas.courses(edges, tails)
+        loops = (tails == heads) & (np.bincount(courses.owners) == 1)
+        drawn = ~loops[courses.owners]
+        self.canvas.lines(courses.starts[drawn], courses.ends[drawn], colour, width, layer)
         ring = {"facecolors": "none", "edgecolors": colour, "linewidths": min(width, self.dot / 2)}
         self.canvas.marks(nodes[tails[loops]] + 1j * self.dot, 2 * self.dot, layer, **ring)
 
@@ -95,12 +101,15 @@ class Drawing:
         elif len(problem.required):
             tails, heads = problem.required.T
             width = self._pen(tails, heads, 0.3, 2 + 2.2 * self.width)
-            self._edges(tails, heads, _REQUIRED, width, layer=0.5 if self.spacing > 20 else 2)
+            edges = self.graph.find_edges(tails, heads, problem.directed)
+            self._edges(edges, _REQUIRED, width, layer=0.5 if self.spacing > 20 else 2)
             self._key(f"required {noun}", color=_REQUIRED, linewidth=6, linestyle="-")
 
     def _parts(self) -> None:
         strands, canvas = self.strands, self.canvas
-        starts, ends, widths = strands.side_by_side(canvas.nodes, self.width)
+        courses = canvas.courses(strands.edges, strands.tails)
+        courses, widths = strands.side_by_side(courses, self.width)
+        starts, ends = courses.starts[at := courses.middles()], courses.ends[at]
         colours = self.colours[strands.part]
         directed = len(starts) > 0 and (self.problem.follows_arcs or self.problem.shape != "tree")
         if directed and len(starts) * _CROWDED**2 > canvas.area:
@@ -110,7 +119,8 @@ class Drawing:
         elif directed:
             size = 3.4 + 2.2 * self.width
             fit = np.flatnonzero(strands.one_way)
-            fit = fit[np.argsort(-np.abs(ends - starts)[fit], kind="stable")]
+            lengths = np.bincount(courses.owners, np.abs(courses.ends - courses.starts))
+            fit = fit[np.argsort(-lengths[fit], kind="stable")]
             if len(starts) > 80:
                 fit = fit[one_per_cell((starts + ends)[fit] / 2, strands.part[fit], 6 * size)]
             canvas.arrows(starts[fit], ends[fit], colours[fit], size, layer=4)
@@ -118,7 +128,7 @@ class Drawing:
                 self._key("direction", marker=">", markersize=5, color=MUTED, linestyle="-")
             if not strands.one_way.all():
                 self.notes.append("an edge walked both ways has no arrow")
-        canvas.lines(starts, ends, colours, widths, layer=3)
+        canvas.lines(courses.starts, courses.ends, colours[courses.owners], widths, layer=3)
 
     def _nodes(self) -> None:
         canvas, n = self.canvas, self.graph.n

@@ -17,7 +17,7 @@ from distcover.formats.saving import checked_extension, replacing
 from distcover.report import style
 from distcover.report.canvas import Canvas, frame
 from distcover.report.drawing import Drawing
-from distcover.report.positions import Positions, place_nodes
+from distcover.report.positions import place_nodes
 from distcover.report.style import amount, shown
 from distcover.result import Part, Result
 
@@ -54,8 +54,8 @@ def draw_result(result: Result, ax: Axes | None = None, width: float = 7.0) -> F
     """`width` is that of a new figure's map, in inches."""
     used = np.concatenate([ints([]), *(part.piece.edges for part in result.parts)])
     positions = place_nodes(result.source.graph, used)
-    axes = ax or _new_axes(positions, width)
-    canvas = Canvas(axes, positions)
+    axes = ax or _new_axes(frame(result.source.graph, positions)[1], width)
+    canvas = Canvas(axes, result.source.graph, positions)
     drawing = Drawing(canvas, result)
     if positions.geographic:
         canvas.scale_bar()
@@ -68,8 +68,7 @@ def draw_result(result: Result, ax: Axes | None = None, width: float = 7.0) -> F
     return figure
 
 
-def _new_axes(positions: Positions, width: float) -> Axes:
-    size = frame(positions)[1]
+def _new_axes(size: complex, width: float) -> Axes:
     height = width * min(0.9, size.imag / size.real)
     return style.blank_figure(width, height).add_axes((0, 0, 1, 1))
 

@@ -9,6 +9,8 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from distcover.basics.arrays import Flags, Floats, Ints, floats, ints, pair_keys
+from distcover.graph import Graph
+from distcover.report.courses import Courses
 from distcover.report.positions import Points
 from distcover.report.style import PALETTE
 from distcover.result import Part
@@ -18,9 +20,10 @@ _NEIGHBOURS = 7
 
 @dataclass(frozen=True)
 class Strands:
-    """Ordered by pair of nodes, then by part."""
+    """Ordered by pair of nodes and road, then by part."""
 
     part: Ints
+    edges: Ints
     #: The way that the part first uses the edge.
     tails: Ints
     heads: Ints
@@ -32,7 +35,8 @@ class Strands:
     lane: Ints
 
     @classmethod
-    def of(cls, parts: list[Part], n: int) -> "Strands":
+    def of(cls, parts: list[Part], graph: Graph) -> "Strands":
+        n, edges = graph.n, np.concatenate([ints([]), *(part.piece.edges for part in parts)])
         sizes = ints([len(part.piece.edges) for part in parts])
         owner = np.repeat(np.arange(len(parts)), sizes)
         tails, heads = np.hstack([np.zeros((2, 0), np.int64), *(part.ends for part in parts)])
@@ -43,22 +47,32 @@ class Strands:
             depth = dijkstra(arcs, indices=parts[0].piece.start)[heads]
             progress = depth / depth.max()
         pairs = pair_keys(n, tails, heads)
+        if graph.shapes and len(edges):
+            # Two roads between the same junctions differ in the sum of their bends.
+            bends = graph.shapes.take(edges)
+            sums = np.bincount(bends.owners, bends.points @ (1.0, np.pi), len(edges)).round(7)
+            roads = np.unique(sums, return_inverse=True)[1]
+            pairs = np.unique(np.column_stack((pairs, roads)), axis=0, return_inverse=True)[
+                1
+            ].ravel()
         keys = np.column_stack((pairs, owner))
         _, first, strand = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         one_way = np.bincount(strand.ravel(), tails != tails[first][strand.ravel()]) == 0
         _, start, lanes = np.unique(pairs[first], return_index=True, return_counts=True)
         lane = np.arange(len(first)) - np.repeat(start, lanes)
-        own = owner[first], tails[first], heads[first], one_way, progress[first]
+        own = owner[first], edges[first], tails[first], heads[first], one_way, progress[first]
         return cls(*own, np.repeat(lanes, lanes), lane)
 
-    def side_by_side(self, nodes: Points, width: float) -> tuple[Points, Points, Floats]:
-        """Each strand's two ends and its width, so that no part hides another on an edge."""
+    def side_by_side(self, courses: Courses, width: float) -> tuple[Courses, Floats]:
+        """The strands' pieces and their widths, so that no part hides another on an edge."""
         widths = width * np.minimum(1, np.minimum(0.5 + 0.6 / self.lanes, 5 / self.lanes))
-        starts, ends = nodes[self.tails], nodes[self.heads]
+        owners, spans = courses.owners, courses.ends - courses.starts
+        chords = np.bincount(owners, spans.real) + 1j * np.bincount(owners, spans.imag)
         # Lanes count from the same side on streets that run alike, so a part keeps to its lane.
-        across = 1j * np.exp(1j * ((np.angle(ends - starts) + 0.7) % np.pi - 0.7))
-        shift = across * 1.1 * widths * (self.lane - (self.lanes - 1) / 2)
-        return starts + shift, ends + shift, floats(widths)
+        sides = np.where((np.angle(chords) + 0.7) % (2 * np.pi) < np.pi, 1j, -1j)
+        aside = sides * 1.1 * widths * (self.lane - (self.lanes - 1) / 2)
+        shift = aside[owners] * np.exp(1j * np.angle(spans))
+        return Courses(courses.starts + shift, courses.ends + shift, owners), floats(widths[owners])
 
 
 def part_colours(count: int, owners: Ints, places: Points) -> Floats:

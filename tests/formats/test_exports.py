@@ -8,7 +8,8 @@ import pytest
 
 import distcover as dc
 from distcover.formats import exports
-from tests.formats.samples import refusal
+from tests.formats.maps import degrees, extract
+from tests.formats.samples import refusal, save
 
 NAMES = ["=1+1", "007", "Köln", "-5"]
 
@@ -131,3 +132,22 @@ def test_a_failed_write_loses_nothing(tours, tmp_path, monkeypatch):
     path.write_text("earlier")
     assert "No space" in refusal(tours.save, path)
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "earlier")
+
+
+def test_every_export_follows_the_roads(tmp_path):
+    nodes = {1: (0, 0), 2: (0, 300), 3: (400, 300)}
+    graph = dc.read(save(tmp_path, "map.osm", extract(nodes, ([1, 2, 3], "highway=road"))))
+    result = dc.verify(dc.MinMaxTour(graph, k=1), {"parts": [{"walk": ["3", "1", "3"]}]})
+    for kind in ("geojson", "csv", "parquet", "graphml"):
+        result.save(tmp_path / f"c.{kind}")
+    way = [degrees(*nodes[node]) for node in (3, 2, 1, 2, 3)]
+    (feature,) = json.loads((tmp_path / "c.geojson").read_text())["features"]
+    assert feature["geometry"]["coordinates"] == list(map(list, way))
+    points = [f"{x} {y}" for x, y in way]
+    lines = [f"LINESTRING ({', '.join(half)})" for half in (points[:3], points[2:])]
+    rows = csv.DictReader((tmp_path / "c.csv").read_text().splitlines())
+    assert [row["geometry"] for row in rows] == lines
+    assert pyarrow.parquet.read_table(tmp_path / "c.parquet")["geometry"].to_pylist() == lines
+    assert [
+        line for *_, line in nx.read_graphml(tmp_path / "c.graphml").edges(data="geometry")
+    ] == lines

@@ -13,6 +13,7 @@ from scipy.spatial import KDTree, procrustes
 
 import distcover as dc
 from distcover.basics.arrays import ints
+from distcover.basics.shapes import Shapes
 from distcover.report.plot import check_plot_path
 from distcover.report.positions import place_nodes
 from distcover.report.strands import part_colours
@@ -230,3 +231,17 @@ def test_with_many_parts_neighbours_differ_in_colour():
     y, x = np.divmod(np.arange(5 * len(PALETTE)), len(PALETTE))
     grid = part_colours(len(x), np.arange(len(x)), x + 1j * y).reshape(5, -1, 4)
     assert np.diff(grid, axis=0).any(axis=2).all() and np.diff(grid, axis=1).any(axis=2).all()
+
+
+def test_roads_keep_their_shapes_and_two_between_one_pair_of_nodes_both_show():
+    bends = Shapes.of([np.array([[1.0, 9], [3, 9]]), np.array([[2.0, -5]])])
+    ends = ints([0, 1]), ints([1, 0])
+    graph = dc.Graph("ab", *ends, [1, 1], directed=True, coordinates=[(0, 0), (4, 0)], shapes=bends)
+    figure = walks(dc.MinMaxTour(graph, k=1, directed=True), "aba").plot()
+    drawn = {
+        tuple(piece.round(6).ravel())
+        for piece in layers(figure, LineCollection, 3)[0].get_segments()
+    }
+    assert drawn == {(0, 0, 1, 9), (1, 9, 3, 9), (3, 9, 4, 0), (4, 0, 2, -5), (2, -5, 0, 0)}
+    low, high = figure.axes[0].get_ylim()
+    assert low < -5 and high > 9
