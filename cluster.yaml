@@ -7,7 +7,7 @@
 #   distcover submit JOB.yaml --address http://127.0.0.1:8265 --out s3://BUCKET/FOLDER
 #   ray down cluster.yaml
 #
-# This file is checked against Ray's schema. It has not been launched; see docs/clusters.md.
+# It has never been launched; docs/clusters.md says what has been tried.
 cluster_name: distcover
 auth_mode: token
 max_workers: 8
@@ -29,6 +29,9 @@ available_node_types:
     resources: {CPU: 0}
     node_config:
       InstanceType: m6i.xlarge
+      # Ubuntu 24.04; Ray's default image is too old for PyArrow. Whoever starts a node, and so the
+      # head's role too, needs ssm:GetParameters for this name. Otherwise put the image's id here.
+      ImageId: &image resolve:ssm:/aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
       BlockDeviceMappings:
         - DeviceName: /dev/sda1
           Ebs: {VolumeSize: 150}
@@ -38,6 +41,7 @@ available_node_types:
     resources: {}
     node_config:
       InstanceType: c6i.8xlarge
+      ImageId: *image
       # Runs lost with a node are retried, so spot instances will do.
       InstanceMarketOptions: {MarketType: spot}
 
@@ -46,9 +50,12 @@ file_mounts:
   ~/distcover/pyproject.toml: ./pyproject.toml
 
 setup_commands:
-  - test -x ~/tools/bin/uv || (python3 -m pip install --target ~/tools uv)
-  - test -d ~/venv || ~/tools/bin/uv venv --python 3.11 ~/venv
-  - ~/tools/bin/uv pip install --python ~/venv -r ~/distcover/pyproject.toml boto3
+  - >-
+    python3 -c 'import ensurepip' ||
+    (cloud-init status --wait; sudo apt-get update && sudo apt-get install --yes python3-venv)
+  - test -x ~/venv/bin/uv || (python3 -m venv ~/venv && ~/venv/bin/pip install uv)
+  # A worker that starts next week must get the same Ray as the head.
+  - ~/venv/bin/uv pip install --python ~/venv -r ~/distcover/pyproject.toml ray==2.61.0 boto3
   - grep -q venv/bin/activate ~/.bashrc || echo 'source ~/venv/bin/activate' >> ~/.bashrc
 
 head_setup_commands: []

@@ -59,12 +59,24 @@ class Folder:
     def path(self, name: str) -> str:
         return f"{self.root}/{name}"
 
+    @contextmanager
+    def secrets_kept(self) -> Iterator[None]:
+        """Arrow's errors name the URL that failed, which on Azure holds the token."""
+        try:
+            yield
+        except OSError as error:
+            if (text := self.scrubbed(str(error))) == str(error):
+                raise
+            raise type(error)(text) from None
+
     def exists(self, name: str) -> bool:
-        return bool(self.filesystem.get_file_info(self.path(name)).type != fs.FileType.NotFound)
+        with self.secrets_kept():
+            return bool(self.filesystem.get_file_info(self.path(name)).type != fs.FileType.NotFound)
 
     def names(self, directory: str) -> list[str]:
         selector = fs.FileSelector(self.path(directory), allow_not_found=True)
-        return sorted(item.base_name for item in self.filesystem.get_file_info(selector))
+        with self.secrets_kept():
+            return sorted(item.base_name for item in self.filesystem.get_file_info(selector))
 
     def table_files(self, table: str) -> list[str]:
         names = self.names(table)
@@ -72,7 +84,10 @@ class Folder:
 
     def read(self, name: str) -> bytes | None:
         try:
-            with self.filesystem.open_input_stream(self.path(name), compression=None) as stream:
+            with (
+                self.secrets_kept(),
+                self.filesystem.open_input_stream(self.path(name), compression=None) as stream,
+            ):
                 return bytes(stream.read())
         except (FileNotFoundError, NotADirectoryError):
             return None

@@ -4,7 +4,7 @@ import os
 import re
 from os import PathLike
 from typing import Any
-from urllib.parse import parse_qs, unquote, urlencode, urlsplit
+from urllib.parse import parse_qs, quote, unquote, urlencode, urlsplit
 
 import pyarrow as pa
 from pyarrow import fs
@@ -35,7 +35,8 @@ def scrubbed(text: str, location: str) -> str:
     """A library's message about a location, without that location's secrets."""
     shown, secrets = _split(location)
     text = text.replace(location, shown)
-    spellings = {spelling for secret in secrets for spelling in (secret, unquote(secret))}
+    plain = list(map(unquote, secrets))
+    spellings = {*secrets, *plain, *(quote(secret, safe) for secret in plain for safe in ("", "/"))}
     for secret in sorted(spellings, key=len, reverse=True):
         if len(secret) >= _SHORTEST_SECRET:
             text = text.replace(secret, "***")

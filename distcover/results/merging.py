@@ -138,8 +138,9 @@ def _copy(source: Folder, run_ids: pa.Array, target: Folder, name: str) -> None:
 
 
 def _description(inputs: list[Folder], target: Folder) -> tuple[dict[str, Any], bytes]:
-    """The first input's manifest, planning the runs of every input's whole job."""
-    planned: set[str] = set()
+    """The first input's manifest, planning every input's whole job and the target's runs."""
+    stored = read_table(target, "runs", ["run_id"])["run_id"].to_pylist()
+    planned = set(target.planned_ids()).intersection(stored)
     for folder in inputs:
         planned.update(folder.planned_ids(WHOLE_PLAN) or folder.planned_ids())
     manifests = [folder.manifest() or {} for folder in (*inputs, target)]

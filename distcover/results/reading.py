@@ -91,7 +91,8 @@ def has_merged_copy(folder: Folder, table: str) -> bool:
     if not folder.exists(merged_copy(table)):
         return False
     try:
-        pq.read_metadata(folder.path(merged_copy(table)), filesystem=folder.filesystem)
+        with folder.secrets_kept():
+            pq.read_metadata(folder.path(merged_copy(table)), filesystem=folder.filesystem)
     except (pa.ArrowInvalid, FileNotFoundError):
         return False
     return True
@@ -109,7 +110,8 @@ def conformed(rows: pa.Table, schema: pa.Schema) -> pa.Table:
 @contextmanager
 def damage_reported(folder: Folder, name: str) -> Iterator[None]:
     try:
-        yield
+        with folder.secrets_kept():
+            yield
     except (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError) as error:
         fix = "Restore the file, or move it out of the folder."
         raise InputError(

@@ -40,6 +40,7 @@ _FOR_TOKENS = (
 _HARMLESS_PROCESSES = ("gcs_server", "raylet", "reaper", "log_monitor")
 #: A socket's path holds 103 bytes on macOS, and Ray adds up to 66 to its folder's.
 _LONGEST_FOLDER = 37
+_ATTEMPTS = 3
 
 
 def start_local(stack: ExitStack, workers: int | None) -> None:
@@ -63,10 +64,29 @@ def start_local(stack: ExitStack, workers: int | None) -> None:
     stack.enter_context(patch(_ADDRESS_SWITCH, False))
     folder = _short_folder(stack)
     stack.callback(ray.shutdown)
+    for attempts_left in reversed(range(_ATTEMPTS)):
+        started: list[Any] = []
+        try:
+            _initialise(cores, folder, started)
+            return
+        except Exception as error:
+            for item in started:
+                item.process.kill()
+            if isinstance(error, DistcoverError):
+                raise
+            # Ray waits a fixed 30 s, which a busy machine or a slow file system can miss.
+            if not attempts_left or "timed out" not in str(error):
+                cause = " ".join(str(error).split())[:400]
+                fix = "Try again, or use --workers 0."
+                raise DistcoverError(f"cannot start a local Ray: {cause} {fix}") from error
+            log.warning("Ray was too slow to start; trying again")
+
+
+def _initialise(cores: int, folder: str | None, started: list[Any]) -> None:
     with ExitStack() as starting:
         for name in _LEFT_OUT:
             starting.enter_context(patch(name))
-        starting.enter_context(patch(_STARTER, _vetted(pkgutil.resolve_name(_STARTER))))
+        starting.enter_context(patch(_STARTER, _vetted(pkgutil.resolve_name(_STARTER), started)))
         ray.init(
             address="local",
             num_cpus=cores,
@@ -111,11 +131,12 @@ def _check_internals() -> None:
         raise _unfit("it chooses its address in another way")
 
 
-def _vetted(start: Callable[..., Any]) -> Callable[..., Any]:
+def _vetted(start: Callable[..., Any], started: list[Any]) -> Callable[..., Any]:
     def start_if_harmless(command: Any, process_type: str, *more: Any, **named: Any) -> Any:
         if process_type not in _HARMLESS_PROCESSES:
             raise _unfit(f"it would start a {process_type} process")
-        return start(command, process_type, *more, **named)
+        started.append(start(command, process_type, *more, **named))
+        return started[-1]
 
     return start_if_harmless
 

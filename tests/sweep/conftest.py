@@ -1,9 +1,12 @@
 import logging
+import os
 import shutil
 from pathlib import Path
 
 import pytest
+from pyarrow import fs
 
+from tests.sweep.servers import s3_server
 from tests.sweep.support import RING
 
 
@@ -34,3 +37,20 @@ def notes():
     logger.addHandler(handler)
     yield seen
     logger.removeHandler(handler)
+
+
+@pytest.fixture(scope="package")
+def s3():
+    """A bucket's URI with a place for the folder, and the file system behind it."""
+    with pytest.MonkeyPatch.context() as patch, s3_server() as port:
+        for name in list(os.environ):
+            if name.startswith("AWS_") or name.lower().endswith("_proxy"):
+                patch.delenv(name)
+        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+        patch.setenv("AWS_CONFIG_FILE", os.devnull)
+        patch.setenv("AWS_SHARED_CREDENTIALS_FILE", os.devnull)
+        query = f"endpoint_override=127.0.0.1:{port}&scheme=http&region=us-east-1"
+        uri = f"s3://dummy:hunter2@bucket/{{}}?{query}"
+        filesystem, _ = fs.FileSystem.from_uri(uri.format("") + "&allow_bucket_creation=true")
+        filesystem.create_dir("bucket")
+        yield uri, filesystem

@@ -7,7 +7,8 @@ import subprocess
 import sys
 import tempfile
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -41,7 +42,8 @@ def is_listening(port):
 
 def clean_environment():
     """Ours, without what steers Ray, a proxy or a cloud's client."""
-    return {
+    # Ray's workers usually yield to all other work, and would starve on a loaded machine.
+    return {"RAY_worker_niceness": "0"} | {
         name: value
         for name, value in os.environ.items()
         if not name.startswith(("RAY_", "AWS_")) and not name.lower().endswith("_proxy")
@@ -92,6 +94,42 @@ def recording_server():
             server.shutdown()
 
 
+@contextmanager
+def faulty_proxy(port):
+    """A way to a server of ours. Its `answer` may give a status to send instead."""
+
+    class Handler(BaseHTTPRequestHandler):
+        protocol_version = "HTTP/1.1"
+
+        def relay(self):
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            if self.headers.get("Transfer-Encoding") == "chunked":
+                while size := int(line := self.rfile.readline(), 16):
+                    body += line + self.rfile.read(size + 2)
+                body += line + self.rfile.readline()
+            headers, content = [("Content-Length", "0")], b""
+            if not (status := proxy.answer(self)):
+                with closing(HTTPConnection("127.0.0.1", port)) as link:
+                    link.request(self.command, self.path, body, dict(self.headers))
+                    reply = link.getresponse()
+                    status, headers, content = reply.status, reply.getheaders(), reply.read()
+            self.send_response_only(status)
+            for header in headers:
+                self.send_header(*header)
+            self.end_headers()
+            self.wfile.write(content)
+
+        do_GET = do_HEAD = do_PUT = do_POST = do_DELETE = relay
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as proxy:
+        proxy.answer, proxy.block_on_close = lambda request: None, False
+        threading.Thread(target=proxy.serve_forever, daemon=True).start()
+        try:
+            yield proxy
+        finally:
+            proxy.shutdown()
+
+
 class RayCluster:
     """A head and further nodes with one core each, and with a temporary folder each."""
 
@@ -110,6 +148,7 @@ class RayCluster:
             "RAY_USAGE_STATS_ENABLED": "0",
             # A head reports that its statistics are off, too.
             "RAY_USAGE_STATS_REPORT_URL": usage_url,
+            "AWS_EC2_METADATA_DISABLED": "true",
             "RAY_health_check_initial_delay_ms": "0",
             "RAY_health_check_period_ms": "500",
         }
@@ -156,16 +195,16 @@ class RayCluster:
 
 
 @contextmanager
-def ray_cluster():
+def ray_cluster(**variables):
     # Ray's socket paths must be short, and pytest's folders are long.
     with (
         tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as home,
         recording_server() as (usage_url, _),
     ):
         cluster = RayCluster(home, usage_url)
+        cluster.environment |= variables
         try:
             cluster.start_head()
-            cluster.start_node("second")
             yield cluster
         finally:
             for name in list(cluster.nodes):

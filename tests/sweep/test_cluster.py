@@ -3,6 +3,8 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -15,7 +17,16 @@ import distcover as dc
 from distcover.sweep import shipment, submission
 from distcover.sweep.job import load_job
 from tests.sweep.servers import addresses, free_port, ray_cluster
-from tests.sweep.support import assert_whole, command, job, saved, started, stored_count, wait_for
+from tests.sweep.support import (
+    assert_whole,
+    command,
+    job,
+    saved,
+    started,
+    stored_count,
+    wait_for,
+    write,
+)
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -25,6 +36,7 @@ ROOT = Path(__file__).parents[2]
 @pytest.fixture(scope="module")
 def cluster():
     with ray_cluster() as running:
+        running.start_node("second")
         yield running
 
 
@@ -77,6 +89,56 @@ def test_a_long_run_on_any_node_holds_back_none_of_its_batch(cluster):
         Path("go").touch()
         sweep.communicate(timeout=300)
     assert_whole("results/t", 100)
+
+
+def test_submit_ships_an_executable_and_helpers_and_seals_the_stores_secret(cluster, folder, s3):
+    write(
+        {
+            "bin/solver": '#!/bin/sh\ngrep -q 007 "$1" && cp "$2" "$3" && echo "$1"',
+            "tour.txt": "a b 007 no",
+            "lab/mine.py": "import near, far\ndef f(p, c): raise KeyError(near.NAME + far.NAME)",
+            "lab/near.py": "NAME = 'own'",
+            "near.py": "NAME = 'decoy'",
+            "far.py": "NAME = '+far'",
+        }
+    )
+    solver = {"command": ["bin/solver", "{instance}", "tour.txt", "{solution}"], "label": "Mine"}
+    run = {"problem": "minmax-tour", "k": 1, "algorithms": [solver, "lab/mine.py:f"]}
+    saved(content := {"instances": ["ring.csv"], "runs": [run]})
+    done = submit(cluster, "--out", uri := s3[0].format("submitted"))
+    assert done.returncode == 1, done.stdout + done.stderr
+    assert "KeyError: 'own+far'" in done.stdout
+    results, here = dc.open_results(uri), dc.sweep(content, workers=0)
+    columns = ["run_id", "objective", "algorithm_hash"]
+    assert results.runs(columns).sort_by("run_id") == here.runs(columns).sort_by("run_id")
+    (printed,) = results.logs()["stdout"].drop_null().to_pylist()
+    assert not Path(printed).is_relative_to(folder)
+
+    assert "hunter2" not in done.stdout + done.stderr
+    uploads = list(cluster.home.rglob(shipment.ARCHIVE))
+    assert uploads
+    assert not any(b"hunter2" in zipfile.ZipFile(path).read("order.json") for path in uploads)
+    logs = (path for path in cluster.home.glob("ray/session_latest/logs/*") if path.is_file())
+    assert not any(b"hunter2" in path.read_bytes() for path in logs)
+
+
+def test_a_version_mismatch_names_both_versions(cluster):
+    code = "import ray; ray.__version__ = '2.0.1'; from distcover.cli import main; main()"
+    words = [sys.executable, "-c", code, "sweep", saved(job("fine")), "--address", cluster.address]
+    done = subprocess.run(words, env=cluster.environment, capture_output=True, text=True)
+    assert done.returncode == 2, done.stderr
+    assert f"Ray: {ray.__version__}" in done.stderr
+    assert "Ray: 2.0.1" in done.stderr
+
+
+def test_a_head_without_authentication_is_not_said_to_want_a_token():
+    saved(job("fine"))
+    with ray_cluster(RAY_AUTH_MODE="disabled") as plain:
+        environment = plain.environment | {"RAY_AUTH_MODE": "token"}
+        joined = command("sweep", "job.yaml", "--address", plain.address, env=environment)
+        for done in (joined, submit(plain, "--no-wait", RAY_AUTH_MODE="token")):
+            # An older head ignores the token.
+            assert done.returncode == 0 or "set RAY_AUTH_MODE=disabled" in done.stderr, done.stderr
 
 
 def test_no_wait_prints_the_id_and_the_job_goes_on(cluster):
@@ -166,4 +228,5 @@ def test_the_launchers_file_fits_rays_schema():
     workers = config["available_node_types"]["workers"]
     assert workers["min_workers"] < workers["max_workers"] <= config["max_workers"]
     assert config["auth_mode"] == "token"
+    assert all(kind["node_config"]["ImageId"] for kind in config["available_node_types"].values())
     assert all((ROOT / source).exists() for source in config["file_mounts"].values())

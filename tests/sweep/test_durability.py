@@ -1,7 +1,6 @@
-"""Kills, full disks and object stores."""
+"""Kills and full disks."""
 
 import errno
-import json
 import os
 import random
 import resource
@@ -12,14 +11,12 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
-from pyarrow import fs
 
 import distcover as dc
-from distcover.results import lock, writer
+from distcover.results import writer
 from distcover.results.folder import Folder
 from distcover.results.outages import StorageError
-from distcover.results.writer import Writer
-from tests.sweep.servers import kill_family, s3_server
+from tests.sweep.servers import kill_family
 from tests.sweep.support import (
     assert_whole,
     by_function,
@@ -158,69 +155,3 @@ def test_a_damaged_table_is_named_and_left_alone():
     with pytest.raises(dc.InputError, match=r"runs/all.parquet: it is no table"):
         dc.sweep(job("fine"), workers=0)
     assert Path("results/t/runs/all.parquet").read_text() == "not Parquet at all"
-
-
-@pytest.fixture(scope="module")
-def s3():
-    """A bucket's URI with a place for the folder, and the file system behind it."""
-    with pytest.MonkeyPatch.context() as patch, s3_server() as port:
-        for name in list(os.environ):
-            if name.startswith("AWS_") or name.lower().endswith("_proxy"):
-                patch.delenv(name)
-        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
-        patch.setenv("AWS_CONFIG_FILE", os.devnull)
-        patch.setenv("AWS_SHARED_CREDENTIALS_FILE", os.devnull)
-        query = f"endpoint_override=127.0.0.1:{port}&scheme=http&region=us-east-1"
-        uri = f"s3://dummy:hunter2@bucket/{{}}?{query}"
-        filesystem, _ = fs.FileSystem.from_uri(uri.format("") + "&allow_bucket_creation=true")
-        filesystem.create_dir("bucket")
-        yield uri, filesystem
-
-
-def test_a_sweep_into_s3_is_locked_killed_and_resumed(s3):
-    uri, filesystem = s3[0].format("night"), s3[1]
-    saved(job("waits_at", seeds=6, options={"marks": os.getcwd(), "held": 4}))
-    sweep = started("sweep", "job.yaml", "--workers", "0", "--out", uri)
-    try:
-        wait_for(lambda: stored_count(uri) == 4, sweep)
-        assert dc.open_results(uri).progress() == dc.results.Progress(4, 0, 2, 0, True)
-        with pytest.raises(dc.InputError, match="in use by another sweep"):
-            dc.sweep("job.yaml", out=uri, workers=0)
-    finally:
-        sweep.kill()
-    assert "hunter2" not in "".join(sweep.communicate())
-    Path("go").touch()
-    results = dc.sweep("job.yaml", out=uri, workers=0)
-    assert results.runs()["pid"].to_pylist() == [sweep.pid] * 4 + [os.getpid()] * 2
-    assert Folder(uri).table_files("runs") == ["all.parquet"]
-    assert len(pq.read_table("bucket/night/runs", filesystem=filesystem)) == 6
-    assert len(pq.read_table("bucket/night/parts", filesystem=filesystem)) == 24
-
-    page = dc.write_report(uri, "report.html").read_text()
-    assert "waits_at" in page
-    assert "hunter2" not in page
-
-
-def test_another_machines_lease_holds_only_while_it_is_renewed(s3, monkeypatch):
-    folder = Folder(s3[0].format("leased"))
-    monkeypatch.setattr(lock, "LEASE_SECONDS", 0.5)
-
-    def renew():
-        folder.write(lock.LOCK, json.dumps({"host": "far", "pid": 1, "time": time.time()}).encode())
-
-    renew()
-    with monkeypatch.context() as patch:
-        patch.setattr(lock.time, "sleep", lambda seconds: renew())
-        with pytest.raises(dc.InputError, match="process 1 on far"):
-            lock.Lease(folder).acquire()
-
-    monkeypatch.setattr(lock, "RENEW_SECONDS", 0)
-    with pytest.raises(dc.InputError, match="process 1 on far"), Writer(folder) as overtaken:
-        renew()
-        overtaken.add({"runs": [{"run_id": "late"}]})
-    assert len(dc.open_results(s3[0].format("leased")).runs()) == 0
-
-
-def test_a_missing_bucket_is_a_message(s3):
-    with pytest.raises(StorageError, match="cannot store results"):
-        dc.sweep(job("fine"), out=s3[0].format("t").replace("@bucket", "@nothing"), workers=0)

@@ -71,6 +71,7 @@ def test_merged_shards_are_the_whole_sweep_and_the_shards_are_untouched(notes):
 
 def test_a_shard_may_be_empty_and_a_killed_one_brings_no_strays():
     parts = shards(job("fine", seeds=2), 3)
+    assert cli("sweep", saved(job("fine", seeds=2)), "--shard", "3/3") == ""
     shutil.copy(f"{parts[0]}/parts/all.parquet", f"{parts[1]}/parts/batch-0.parquet")
     dc.merge(parts, out="all")
     assert_whole("all", 2)
