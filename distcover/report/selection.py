@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from distcover.errors import InputError, quote, suggest
-from distcover.results.methods import pathless, short_hash
+from distcover.results.methods import is_named
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,11 @@ def select(
     runs: pa.Table, algorithms: str | Sequence[str] | None, baseline: str | None
 ) -> Selection:
     """Narrow runs that were `judged`. The baseline stays, whether `algorithms` names it or not."""
-    meanings = _meanings(runs)
-    asked = [] if algorithms is None else _words(algorithms, meanings)
-    chosen = [item for word in asked for item in _meant(word, meanings)]
+    asked = [] if algorithms is None else _words(algorithms, runs)
+    chosen = [item for word in asked for item in _meant(word, runs)]
     baselines: dict[str, str] = {}
     if baseline is not None:
-        meant = _meant(baseline, meanings)
+        meant = _meant(baseline, runs)
         # `algorithms` may have narrowed the name to one of its versions.
         for problem, method in [item for item in meant if item in chosen] or meant:
             if baselines.setdefault(problem, method) != method:
@@ -47,39 +47,28 @@ def select(
     return Selection(kept, order, baselines, len(runs) - len(kept))
 
 
-#: For each name that a user may give, the problems and methods that it stands for.
-Meanings = dict[str, list[tuple[str, str]]]
-
-
-def _meanings(runs: pa.Table) -> Meanings:
-    """A method goes by its name in the report, and by its label or algorithm, with or without its
-    version."""
-    keys = ["problem", "method", "label", "algorithm", "algorithm_hash"]
-    found: dict[str, set[tuple[str, str]]] = {}
-    for row in runs.group_by(keys).aggregate([]).to_pylist():
-        version = f" @{short_hash(row['algorithm_hash'])}"
-        names = {row["method"].removesuffix(version), row["algorithm"], pathless(row["algorithm"])}
-        for name in (names | {row["label"]}) - {None}:
-            for spelling in (name, name + version) if row["algorithm_hash"] else (name,):
-                found.setdefault(spelling, set()).add((row["problem"], row["method"]))
-        found.setdefault(row["method"], set()).add((row["problem"], row["method"]))
-    return {name: sorted(found[name]) for name in sorted(found)}
-
-
-def _meant(word: str, meanings: Meanings) -> list[tuple[str, str]]:
-    if (word := str(word).strip()) not in meanings:
-        shown = sorted({method for meant in meanings.values() for _, method in meant})
-        raise InputError(f"no stored run is by {quote(word)}", suggest(word, shown))
+def _meant(word: str, runs: pa.Table) -> list[tuple[str, str]]:
+    """The problems and methods that a name stands for."""
+    word = str(word).strip()
+    unversioned = pc.replace_substring_regex(runs["method"], r" @\w+$", "")
+    named = runs.filter(is_named(runs, word) | np.asarray(pc.equal(unversioned, word)))
+    pairs = named.group_by(["problem", "method"]).aggregate([]).to_pylist()
+    if not (meant := sorted((pair["problem"], pair["method"]) for pair in pairs)):
+        choices = sorted(pc.unique(runs["method"]).to_pylist())
+        raise InputError(f"no stored run is by {quote(word)}", suggest(word, choices))
     # `auto` means the one that the report calls so, and not also `auto` under some label.
-    exact = {problem for problem, method in meanings[word] if method == word}
-    return [item for item in meanings[word] if item[1] == word or item[0] not in exact]
+    exact = {problem for problem, method in meant if method == word}
+    return [
+        (problem, method) for problem, method in meant if method == word or problem not in exact
+    ]
 
 
-def _words(algorithms: str | Sequence[str], meanings: Meanings) -> list[str]:
+def _words(algorithms: str | Sequence[str], runs: pa.Table) -> list[str]:
     """Commas part the names, except inside one, as in `GRASP (alpha=0.1, beta=2)`."""
     words = [] if isinstance(algorithms, str) else list(algorithms)
     if isinstance(algorithms, str):
-        known = sorted((name for name in meanings if "," in name), key=len, reverse=True)
+        names = (name for key in ("method", "label") for name in pc.unique(runs[key]).to_pylist())
+        known = sorted((name for name in names if name and "," in name), key=len, reverse=True)
         pattern = "|".join([*map(re.escape, known), r"(?:\([^)]*\)|[^,])+"])
         words = [word for word in re.findall(rf"\s*({pattern})", algorithms) if word.strip()]
     if not words:
