@@ -1,22 +1,24 @@
-# Nurses visit 25 addresses on a town's streets, and the longest round should be short.
+# Nurses drive to 44 home visits from one clinic, and keep to the one-way streets.
 #
 #   distcover sweep jobs/nurses.yaml && distcover report results/nurses
 #
-# Look at "Best covers", whose objective is the longest round in metres. From the clinic at
-# junction 82, each added nurse saves less, until the trip to the farthest address is all that
-# counts. Then compare three nurses who start from their homes.
+# Look at "Best covers". For minmax-tour the objective is the longest day in minutes, of which each
+# added nurse saves less. For bounded-tour it is how many nurses a shift of that length takes.
+# For one day's lists and map, `distcover plan` reads the same files.
 name: nurses
 instances:
-  - {path: ../instances/town.graphml, weight: length, terminals: "@../instances/addresses.txt"}
+  - path: ../instances/day/streets.osm.pbf
+    directed: true
+    # The clinic's junction. Each visit goes to the junction nearest to its coordinates.
+    roots: [["1028"]]
+    terminals: "@../instances/day/visits.csv"
+    service: "@../instances/day/visits.csv"
 runs:
-  # One root with k is a depot that all the tours share.
   - problem: minmax-tour
-    roots: [["82"]]
-    k: [1, 2, 3, 4, 6, 8]
-    algorithms: [even, auto]
-  # One root for each nurse.
-  - problem: minmax-tour
-    roots: [["24", "57", "124"]]
-    algorithms: [even, auto]
+    k: [2, 3, 4, 6, 8, 12]
+    algorithms: [auto]
+  - problem: bounded-tour
+    bound: [240, 360, 480]
+    algorithms: [auto]
 seeds: [0, 1]
-time_limit: 3s
+time_limit: 2s
