@@ -190,14 +190,18 @@ def test_latex_is_escaped():
 def test_every_case_of_a_story_can_be_built(name):
     plan = Plan(load_job(ROOT / "jobs" / f"{name}.yaml"))
     cases = {item.case.id: item.case for item in plan.runs()}
-    built = {plan.problem(case, plan.graph(case)).name for case in cases.values()}
+    built = {plan.problem(case).name for case in cases.values()}
     assert built == {case.problem for case in cases.values()} != set()
 
 
 def test_the_study_of_factors_has_every_published_algorithm():
     job = load_job(ROOT / "jobs" / "factors.yaml")
     studied = {(entry.problem, choice.name) for entry in job.entries for choice in entry.algorithms}
-    assert studied == {(item.problem, item.name) for item in ALGORITHMS if item.name != "auto"}
+    published = {
+        (item.problem, item.name) for item in ALGORITHMS if item.name not in ("auto", "exact")
+    }
+    # A ratio is a true one only beside the optimum.
+    assert studied >= published | {(problem, "exact") for problem, _ in published}
 
 
 def test_failures_from_a_mended_typo_count_against_no_algorithm(tmp_path):
