@@ -58,18 +58,22 @@ class Standings:
         for second in rivals[len(first) :][:1]:
             wins, ties, losses = duel(scores, second, first[0]).record
             excess = scores.mean_excess[second]
-            value = "" if np.isnan(excess) else f" with {fine_percentage(excess)}"
+            value = "" if np.isnan(excess) else f" with {self._figure(second)}"
             more = ", on all that both ran" * bool(wins + ties + losses > scores.shared.sum())
             yield (
                 f"{self.names[second]} follows{value}: it wins {wins}, ties {ties} and loses "
                 f"{losses} against {self.names[first[0]]}{more}."
             )
 
+    def _figure(self, method: int) -> str:
+        late = " (late covers included)" if self.scores.mark(method) else ""
+        return fine_percentage(self.scores.mean_excess[method]) + late
+
     def _excess(self, method: int) -> str:
         scores = self.scores
-        if np.isnan(excess := scores.mean_excess[method]):
+        if np.isnan(scores.mean_excess[method]):
             return ""
-        text = f", with a mean excess of {fine_percentage(excess)} over the best known value"
+        text = f", with a mean excess of {self._figure(method)} over the best known value"
         if (common := int(scores.common.sum())) < scores.shared.sum():
             text += f" on the {common:,} where no run failed"
         return text

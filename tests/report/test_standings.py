@@ -78,6 +78,7 @@ def test_failed_and_late_runs_lose_their_case():
     found = standings(runs, "steady")
     assert found.duels[0].record == (1, 0, 2)
     assert "Late runs count against their algorithm: 1 of 6 by flaky" in found.verdict()
+    assert "0.00% (late covers included)" in found.verdict()
     assert "on the 2 where no run failed" in found.verdict()
 
 
