@@ -82,6 +82,8 @@ def prepare(
     else:
         team = read_staff(staff, spelling, rows, usual)
     notes = [*rows.notes, *rows.check_minutes(team.bases), *team.notes]
+    if isinstance(staff, str | PathLike) and str(staff) == rows.origin:
+        notes = [note for note in notes if not _offers_only_the_staff(note, team)]
     if streets is not None:
         ways = on_streets(rows, streets, mode)
     elif matrix is not None:
@@ -89,6 +91,12 @@ def prepare(
     else:
         ways = in_straight_lines(rows, mode)
     return Question(rows, team, ways, [*notes, *ways.notes])
+
+
+def _offers_only_the_staff(note: str, staff: Staff) -> bool:
+    """Whether this warns of an unread sheet, which was then read as the staff."""
+    others = note.partition("--sheet can pick ")[2]
+    return bool(others) and any(f"the sheet {others} is read" in text for text in staff.notes)
 
 
 def answer(

@@ -68,6 +68,14 @@ def test_it_pans_and_zooms(page):
     assert view(page) == pytest.approx(fitted)
 
 
+def test_two_fingers_zoom(page):
+    width, screen = view(page)[2], page.context.new_cdp_session(page)
+    for kind, far in (("touchStart", 50), ("touchMove", 100), ("touchEnd", None)):
+        points = [{"x": 700 + side * far, "y": 400} for side in (-1, 1) if far]
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    assert view(page)[2] == pytest.approx(width / 2)
+
+
 def test_it_fits_a_phone_and_prints_a_page_a_person(page):
     assert page.pdf().count(b"/Type /Page\n") == 3
     page.set_viewport_size({"width": 340, "height": 700})

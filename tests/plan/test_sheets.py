@@ -158,6 +158,9 @@ def test_one_workbook_holds_both_sheets(tmp_path):
     book = save(tmp_path, "day.xlsx", workbook(STAFF, CELLS))
     found = prepare(book, staff=book)
     assert (len(found.visits), found.staff.people[0].shift) == (3, 450)
+    assert "--sheet" not in caveats(found)
+    book = save(tmp_path, "week.xlsx", workbook(STAFF, CELLS, CELLS))
+    assert "--sheet can pick" in caveats(prepare(book, staff=book))
 
 
 @pytest.mark.parametrize(

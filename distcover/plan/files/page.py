@@ -61,14 +61,12 @@ def as_page(plan: Schedule) -> bytes:
 def _header(plan: Schedule) -> str:
     visits = counted(sum(len(day.stops) for day in plan.people), "visit")
     *answer, basis = plan.summary
-    alarms = [line for line in answer if line in plan.notes] + list(map(sentence, plan.caveats))
-    plain = " ".join(line for line in answer if line not in plan.notes)
-    return (
-        f'<header><h1>Day plan <small>{visits}</small></h1><p class="answer">{text(plain)}</p>'
-        f'<p class="basis">{text(basis)}</p>'
-        + "".join(f'<p class="alarm">{text(alarm)}</p>' for alarm in alarms)
-        + "</header>"
-    )
+    lines = [("alarm", line) for line in answer if line in plan.notes]
+    lines += [("answer", " ".join(line for line in answer if line not in plan.notes))]
+    lines += [("basis", basis), *(("alarm", sentence(note)) for note in plan.caveats)]
+    paragraphs = "".join(f'<p class="{kind}">{text(line)}</p>' for kind, line in lines if line)
+    paragraphs = re.sub(r"\b\d+ (h \d\d|min)\b", r"<span>\g<0></span>", paragraphs)
+    return f"<header><h1>Day plan <small>{visits}</small></h1>{paragraphs}</header>"
 
 
 def _chooser(plan: Schedule) -> str:
@@ -107,10 +105,11 @@ def _row(row: Row) -> str:
     )
     cells = (
         f"<b>{row.order}</b>" if is_visit else f"<small>{row.order}</small>",
-        f"<bdi>{text(row.stop.id)}</bdi>" + f"<small>{details}</small>" * bool(details),
+        f"<bdi>{text(row.stop.id)}</bdi>",
         clock(row.arrival),
         clock(row.departure),
         travel,
+        *[f"<small>{details}</small>"] * bool(details),
     )
     opening = f'<tr data-stop="{row.order}" tabindex="0">' if is_visit else "<tr>"
     return opening + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>"

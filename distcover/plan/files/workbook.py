@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
@@ -16,8 +17,8 @@ from distcover.plan.wording import outline, sentence
 _SUMMARY, _VISITS = "Summary", "Visits"
 _CLOCK, _NEXT_DAY, _DURATION = "hh:mm", 'hh:mm" +{}"', '[h]" h "mm'
 #: In characters: a wider column folds its text, and a wider sheet is printed across the page.
-_WIDEST, _UPRIGHT = 36, 95
-_LINE_HEIGHT, _LONGEST_CELL = 15, 32_767
+_WIDEST, _UPRIGHT = 28, 95
+_LINE_HEIGHT, _TALLEST, _LONGEST_CELL = 15, 409, 32_767
 
 
 class Shown(NamedTuple):
@@ -134,6 +135,8 @@ def _lay_out(
     rule = Border(bottom=Side("thin", color="C4C8CF"))
     top = len(above) + 1 + bool(above)
     for number, row in enumerate([header, *rows], top):
+        lines = max(_lines(cell, width) for cell, width in zip(row, widths, strict=True))
+        sheet.row_dimensions[number].height = min(_TALLEST, lines * _LINE_HEIGHT + 3)
         for column, content in enumerate(row, 1):
             cell = _write(sheet, number, column, content)
             cell.alignment, cell.border = aligned, rule
@@ -150,7 +153,7 @@ def _lay_out(
     sheet.sheet_view.showGridLines = False
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
     sheet.page_setup.orientation = "portrait" if sum(widths) <= _UPRIGHT else "landscape"
-    sheet.page_margins.left = sheet.page_margins.right = 0.5
+    sheet.page_margins.left = sheet.page_margins.right = sheet.page_margins.top = 0.5
     sheet.oddFooter.center.text = "&A"
 
 
@@ -163,9 +166,8 @@ def _paragraph(sheet: Any, row: int, text: str, style: str, widths: list[int]) -
     cell.font = Font(name="Calibri", size=size, bold=style in ("title", "alarm"), color=ink)
     cell.alignment = Alignment(vertical="top", wrap_text=True)
     sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=len(widths))
-    # A spreadsheet does not fit a merged cell's height to its text.
     lines = math.ceil(1.08 * len(text) * size / 11 / sum(widths))
-    sheet.row_dimensions[row].height = min(409, lines * _LINE_HEIGHT * size / 11 + 3)
+    sheet.row_dimensions[row].height = min(_TALLEST, lines * _LINE_HEIGHT * size / 11 + 3)
 
 
 def _write(sheet: Any, row: int, column: int, content: Cell) -> Any:
@@ -179,6 +181,12 @@ def _write(sheet: Any, row: int, column: int, content: Cell) -> Any:
     elif content != "":
         cell.value = content
     return cell
+
+
+def _lines(content: Cell, width: int) -> int:
+    """Not every spreadsheet fits a row's height to its folded text."""
+    paragraphs = content[:2000].splitlines() if isinstance(content, str) else []
+    return max(1, sum(len(textwrap.wrap(text, width - 1)) or 1 for text in paragraphs))
 
 
 def _width(content: Cell) -> int:
