@@ -1,18 +1,12 @@
 """The decorator for compiled kernels: cached on disk, off the clock, one compiler at a time."""
 
-import hashlib
-import os
-import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 
 from distcover.basics import clock
+from distcover.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,18 +15,15 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function with Numba at its first call.
-
-    Numba notices edits only in the kernel's own file: after changing one that other files call,
-    delete their `__pycache__`.
-    """
-    dispatcher = _cached(function)
+    """Compile a function with Numba at its first call, unless the cache has it."""
     if numba.config.DISABLE_JIT:
         return function
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = cache = KernelCache(dispatcher)
     compile_signature = dispatcher.compile
 
     def compile_off_the_clock(signature: Any) -> Any:
-        with clock.paused(), _lock(f"{function.__module__}.{function.__name__}"):
+        with clock.paused(), cache.turn(signature):
             return compile_signature(signature)
 
     dispatcher.compile = compile_off_the_clock
@@ -55,7 +46,8 @@ def merged(function: Function) -> Function:
 
 
 def _helper(function: Function, **options: Any) -> Function:
-    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    options |= {"no_cpython_wrapper": True}
+    compiled = numba.njit(**_OPTIONS, **options)(function)
     if not numba.config.DISABLE_JIT:
         # Numba would compile the helper again for every constant that it is called with.
         resolve = compiled.get_call_template
@@ -63,44 +55,3 @@ def _helper(function: Function, **options: Any) -> Function:
             tuple(map(numba.types.unliteral, types)), named
         )
     return cast(Function, compiled)
-
-
-def _cached(function: Callable[..., Any]) -> Any:
-    options = {"nogil": True, **_OPTIONS}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        # Neither the install nor the user's cache folder is writable.
-        if _private_folder() is None:
-            return numba.njit(**options)(function)
-        numba.config.CACHE_DIR = str(_private_folder())
-        return numba.njit(cache=True, **options)(function)
-
-
-@cache
-def _private_folder() -> Path | None:
-    """A temporary folder that only this user can write, since a cache holds machine code."""
-    if sys.platform == "win32":
-        return None
-    with suppress(OSError):
-        folder = Path(tempfile.gettempdir(), f"distcover-{os.getuid()}")
-        folder.mkdir(mode=0o700, exist_ok=True)
-        status = folder.lstat()
-        if status.st_uid == os.getuid() and not status.st_mode & 0o022:
-            return folder
-    return None
-
-
-@contextmanager
-def _lock(name: str) -> Iterator[None]:
-    """Numba updates its cache without a lock, and a waiting process can load instead of compile."""
-    folder = _private_folder()
-    if folder is None or not folder.is_dir():
-        yield
-        return
-    import fcntl
-
-    key = hashlib.sha256(f"{__file__}:{name}".encode()).hexdigest()[:16]
-    with (folder / f"{key}.lock").open("w") as file:
-        fcntl.flock(file, fcntl.LOCK_EX)
-        yield
