@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from distcover.basics.arrays import Ints, ints, nodes_along
+from distcover.basics.precision import shown_bound
 from distcover.context import Improvement, Subproblem
 from distcover.errors import Caveat
 from distcover.notes import Walk, about_answer
@@ -168,9 +169,10 @@ class Result:
     subproblems: list[Subproblem] = field(default_factory=list)
 
     def __repr__(self) -> str:
+        bound = self.lower_bound and shown_bound(self.lower_bound, self.objective)
         return (
             f"Result({self.problem}, {self.algorithm}, {self.status}, objective={self.objective}, "
-            f"lower_bound={self.lower_bound}, parts={len(self.parts)})"
+            f"lower_bound={bound}, parts={len(self.parts)})"
         )
 
     @property

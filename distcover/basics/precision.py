@@ -61,3 +61,12 @@ def common_unit(weights: Floats) -> Unit:
 def meets(objective: float, lower_bound: float) -> bool:
     """Whether a certified bound proves the objective optimal."""
     return lower_bound >= objective * (1 - OPTIMAL_GAP)
+
+
+def shown_bound(lower_bound: float, objective: float | None) -> float:
+    """A bound for people to read, without its allowance for rounding. It is never stored."""
+    if objective is not None and meets(objective, lower_bound):
+        return objective
+    short = float(f"{lower_bound:.7g}")
+    is_near = math.isclose(short, lower_bound, rel_tol=3 * SUM_ERROR)
+    return short if is_near and lower_bound % 1 else lower_bound

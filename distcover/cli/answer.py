@@ -8,6 +8,7 @@ from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from distcover.basics import clock
+from distcover.basics.precision import shown_bound
 from distcover.cli.console import err, number, out, percent, printable
 from distcover.context import Improvement
 from distcover.result import Part, Result
@@ -15,6 +16,7 @@ from distcover.result import Part, Result
 _SHOWN_PARTS = 20
 _SHOWN_NODES = 24
 _PIPE_INTERVAL = 5.0
+_WAITING = "; preparing kernels, off the clock"
 
 
 @contextmanager
@@ -30,17 +32,14 @@ def live_progress(title: str) -> Iterator[Callable[[Improvement], None]]:
     def on_improvement(step: Improvement) -> None:
         nonlocal status, printed
         gap = 1 - step.lower_bound / step.objective if step.objective else None
-        status = (
-            f"best {number(step.objective)}, bound {number(step.lower_bound)}, gap {percent(gap)}"
-        )
+        status = f"best {number(step.objective)}, bound {_bound(step)}, gap {percent(gap)}"
         progress.update(task, description=status)
         if not err.is_terminal and step.seconds >= printed + _PIPE_INTERVAL:
             printed = step.seconds
             err.print(f"{step.seconds:.0f} s: {status}")
 
     def on_pause(paused: bool) -> None:
-        waiting = "loading kernels (the first use compiles them, off the clock)"
-        progress.update(task, description=waiting if paused else status)
+        progress.update(task, description=status + _WAITING * paused)
 
     clock.pause_listeners.append(on_pause)
     try:
@@ -56,7 +55,7 @@ def print_result(result: Result) -> None:
         "problem": f"{result.problem} by {result.algorithm}",
         "status": result.status + (f": {result.message}" if result.message else ""),
         "objective": number(result.objective),
-        "lower bound": number(result.lower_bound),
+        "lower bound": _bound(result),
         "gap": percent(result.gap),
         "guarantee": "-" if factor is None else f"{factor:.4g} x optimum",
         "seconds": f"{result.seconds:.2f}",
@@ -70,6 +69,11 @@ def print_result(result: Result) -> None:
         out.print(_routes_table(result) if result.source.serves_stops else _parts_table(result))
     if len(result.parts) > _SHOWN_PARTS or any(map(_is_cut_short, result.parts)):
         err.print("note: --json or --out FILE gives the whole cover")
+
+
+def _bound(answer: Result | Improvement) -> str:
+    bound = answer.lower_bound
+    return number(None if bound is None else shown_bound(bound, answer.objective))
 
 
 def _parts_table(result: Result) -> Table:

@@ -1,6 +1,7 @@
 """The commands as a user runs them: output, streams and exit status."""
 
 import json
+import math
 import signal
 import subprocess
 import sys
@@ -164,3 +165,11 @@ print(result.status, result.message)
         assert child.stdout.readline() == "working\n"
         child.send_signal(signal.SIGINT)
         assert child.stdout.read().splitlines()[-1].startswith("feasible interrupted")
+
+
+def test_an_optimal_cover_shows_its_own_value_as_the_bound(cli, tmp_path):
+    path = tmp_path / "road.csv"
+    path.write_text(f"from,to,km\na,b,3\nb,c,5\nc,d,{math.pi}\n")
+    case = "solve", "minmax-tour", path, "--k", "1", "--terminals", "a,c"
+    assert "objective    16\nlower bound  16\n" in cli(*case)[1]
+    assert 15.9999 < json.loads(cli(*case, "--json")[1])["lower_bound"] < 16
