@@ -21,6 +21,7 @@ from distcover.basics.arrays import (
     marked,
     pair_keys,
 )
+from distcover.basics.loading import arrow_without_pandas
 from distcover.basics.metrics import Kind, Metric
 from distcover.basics.names import HOPS as HOPS
 from distcover.basics.names import Weight, find_weight, point_weights, weight_list
@@ -129,31 +130,31 @@ class Graph:
     @classmethod
     def from_networkx(cls, graph: Any, weight: Weight = None) -> "Graph":
         """A NetworkX graph of any class. Answers give its nodes back as the same objects."""
-        return cls(**_adapters().networkx_fields(graph, weight))
+        return cls(**_converted("networkx_fields", graph, weight))
 
     @classmethod
     def from_edges(
         cls, edges: Iterable[Sequence[Any]], weight: Weight = None, *, directed: bool | None = None
     ) -> "Graph":
         """Tuples `(u, v)`, `(u, v, weight)` or `(u, v, attributes)`."""
-        return cls(**_adapters().tuple_fields(edges, weight), directed=directed)
+        return cls(**_converted("tuple_fields", edges, weight), directed=directed)
 
     @classmethod
     def from_table(
         cls, table: Any, weight: Weight = None, *, format: str | None = None, columns: Roles = None
     ) -> "Graph":
         """An Arrow or pandas table of edges, points or distances, with the options of `read`."""
-        return cls(**_adapters().frame_fields(table, weight, format, columns))
+        return cls(**_converted("frame_fields", table, weight, format, columns))
 
     @classmethod
     def from_floor(cls, cells: ArrayLike, free: int) -> "Graph":
         """Rows of zeros and ones from the top. A cell that equals `free` is a node named `x_y`."""
-        return cls(**_adapters().array_floor_fields(cells, free))
+        return cls(**_converted("array_floor_fields", cells, free))
 
     @classmethod
     def from_scipy(cls, matrix: Any, names: Iterable[Hashable] | None = None) -> "Graph":
         """A square sparse matrix. Each stored entry off the diagonal is an edge, even a zero."""
-        return cls(**_adapters().sparse_fields(matrix, names))
+        return cls(**_converted("sparse_fields", matrix, names))
 
     @classmethod
     def from_numpy(
@@ -164,14 +165,14 @@ class Graph:
         zero_is_edge: bool = False,
     ) -> "Graph":
         """A square matrix of weights, in which infinity, and by default zero, is no edge."""
-        return cls(**_adapters().dense_fields(matrix, names, zero_is_edge))
+        return cls(**_converted("dense_fields", matrix, names, zero_is_edge))
 
     @classmethod
     def from_points(
         cls, points: ArrayLike, names: Iterable[Hashable] | None = None, metric: Kind = "euclidean"
     ) -> "Graph":
         """The complete graph on points, one per row; `haversine` takes (longitude, latitude)."""
-        return cls(**_adapters().array_point_fields(points, names, metric))
+        return cls(**_converted("array_point_fields", points, names, metric))
 
     def to_networkx(self) -> Any:
         """The same graph in NetworkX: a multigraph if it has to be, with `x` and `y` if known."""
@@ -388,11 +389,12 @@ def as_graph(source: Any, weight: Weight = None) -> Graph:
     """The graph that a problem was given, in whatever form."""
     if isinstance(source, Graph):
         return source.with_weights(weight)
-    return Graph(**_adapters().object_fields(source, weight))
+    return Graph(**_converted("object_fields", source, weight))
 
 
-def _adapters() -> Any:
-    # They need PyArrow, which is too slow to import for `--help`.
+def _converted(adapter: str, *arguments: Any) -> Any:
+    # The adapters need PyArrow, which is too slow to import for `--help`.
     from distcover.conversion import objects
 
-    return objects
+    with arrow_without_pandas():
+        return getattr(objects, adapter)(*arguments)

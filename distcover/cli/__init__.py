@@ -1,5 +1,7 @@
 """The command line: each module below parses, calls and prints for one command."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -54,8 +56,15 @@ def _root(
     """Cover a graph with trees and tours. Every cover is checked and has a proved lower bound."""
 
 
+def _collect_rarely() -> None:
+    """Imports and the compiler make a million lasting objects, and no search frees them."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
     """Exit with 0 for success, 1 for no accepted cover or failed runs, and 2 for bad input."""
+    _collect_rarely()
     log.handlers, log.propagate = [NoteHandler()], False
     log.setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -36,7 +36,7 @@ class Column:
     def of(cls, name: str, values: Sequence[Any] | Floats, place: Place) -> "Column":
         """A column of Python values; those of mixed or unusual types become text."""
         with suppress(pa.ArrowException, ValueError, TypeError, OverflowError):
-            return cls(name, pa.array(values), place)
+            return cls(name, pa.array(values, _plain_type(values)), place)
         return cls(name, pa.array([_spelt(value) for value in values], pa.string()), place)
 
     def __len__(self) -> int:
@@ -79,7 +79,7 @@ class Column:
             return texts
         cells = pc.drop_null(self.cells)
         if pa.types.is_string(cells.type):
-            cells = cells.filter(pc.not_equal(pc.utf8_trim_whitespace(cells), ""))
+            cells = cells.filter(pc.not_equal(pc.utf8_trim_whitespace(cells), blank()))
         return replace(self, cells=cells).texts(0, count)
 
     @property
@@ -148,7 +148,7 @@ class Column:
             values = _as_floats(cells)
         except pa.ArrowInvalid:
             cells = pc.utf8_trim_whitespace(cells)
-            cells = pc.if_else(pc.equal(cells, ""), None, cells)
+            cells = pc.if_else(pc.equal(cells, blank()), pa.scalar(None, cells.type), cells)
             values = _as_floats(cells)
         return values if np.isfinite(values).sum() == len(cells) - cells.null_count else None
 
@@ -174,9 +174,32 @@ def _spelt(value: Any) -> bytes | None:
 
 
 def _as_floats(cells: Any) -> Floats:
-    return floats(pc.cast(cells, pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+    return floats(to_numpy(pc.cast(cells, pa.float64(), safe=False)))
 
 
 def flags(mask: Any) -> Flags:
     """An Arrow mask as a NumPy one."""
-    return np.asarray(mask.to_numpy(zero_copy_only=False), dtype=np.bool_)
+    return np.asarray(to_numpy(pc.cast(mask, pa.uint8()).fill_null(0)), dtype=np.bool_)
+
+
+def blank() -> Any:
+    """The empty text. Arrow would import pandas to infer the type of a plain one."""
+    return pa.scalar("", pa.string())
+
+
+def to_numpy(cells: Any) -> Any:
+    """Arrow's method of this name imports pandas, which takes longer than most files to read."""
+    if cells.null_count:
+        cells = pc.cast(cells, pa.float64(), safe=False).fill_null(np.nan)
+    if not len(cells):
+        return ints([])
+    chunks = cells.chunks if isinstance(cells, pa.ChunkedArray) else [cells]
+    return np.concatenate([np.from_dlpack(chunk) for chunk in chunks if len(chunk)])
+
+
+def _plain_type(values: Sequence[Any] | Floats) -> Any:
+    """Arrow's type for numbers or for text, else None. To infer one, Arrow imports pandas."""
+    kinds = set() if isinstance(values, np.ndarray) else set(map(type, values)) - {type(None)}
+    if kinds and kinds <= {int, float}:
+        return pa.float64() if float in kinds else pa.int64()
+    return pa.string() if kinds == {str} else None

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from distcover.basics.arrays import Flags
-from distcover.conversion.columns import Column
+from distcover.conversion.columns import Column, to_numpy
 from distcover.conversion.headers import plain
 from distcover.conversion.numbering import as_text, joined
 from distcover.conversion.reading import Extra, Fields, Reading
@@ -101,7 +101,7 @@ def _ways(column: Column) -> NDArray[np.int8]:
         # Beside B for both, shapefiles mean from and to. Alone, they may be false and true.
         meanings |= {"f": _FORWARD, "t": _BACKWARD}
     ways = np.array([_way(text, meanings) for text in texts], np.int8)
-    return np.asarray(ways.take(cells.indices.to_numpy()))
+    return np.asarray(ways.take(to_numpy(cells.indices)))
 
 
 def _way(text: str, meanings: dict[str, int]) -> int:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from distcover.basics.arrays import Ints, first_places, ints, marked
 from distcover.basics.names import Numbered, Packed
 from distcover.basics.size_limits import check_size
-from distcover.conversion.columns import Column, flags
+from distcover.conversion.columns import Column, flags, to_numpy
 
 # Whole numbers are looked up in a table if it needs at most this many slots per cell.
 _SLOTS_PER_CELL = 4
@@ -74,7 +74,7 @@ def _as_whole_numbers(cells: Any) -> tuple[Sequence[Hashable], Ints] | None:
         lengths = np.diff(offsets)
         if lengths.max() > 18 or ((data.take(offsets[:-1]) == ord("0")) & (lengths > 1)).any():
             return None
-    values = ints(pc.cast(cells, pa.int64()).to_numpy())
+    values = ints(to_numpy(pc.cast(cells, pa.int64())))
     low, high = int(values.min()), int(values.max())
     if high - low > _SLOTS_PER_CELL * len(values):
         used, codes = np.unique(values, return_inverse=True)
@@ -112,7 +112,7 @@ def _as_any_values(cells: Any, columns: Sequence[Column]) -> tuple[Sequence[Hash
 def _encoded(cells: Any) -> tuple[Any, Ints]:
     """The distinct values, and each cell's place among them."""
     encoded = pc.dictionary_encode(cells)
-    return encoded.dictionary, ints(encoded.indices.to_numpy())
+    return encoded.dictionary, ints(to_numpy(encoded.indices))
 
 
 def _encoded_in_buckets(cells: Any) -> tuple[Any, Ints]:

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from distcover.conversion import headers
-from distcover.conversion.columns import SAMPLE_CELLS, Column, Table
+from distcover.conversion.columns import SAMPLE_CELLS, Column, Table, blank
 from distcover.conversion.distance_tables import is_distance_table, row_labels
 from distcover.conversion.edge_tables import end_places, line_column
 from distcover.conversion.floors import cell_columns, could_be_floor, is_floor_palette
@@ -216,7 +216,7 @@ def _are_points(ids: Column, axis: Column) -> bool:
 
 def _names(column: Column) -> Any:
     names = pc.unique(pc.utf8_trim_whitespace(as_text(column.cells)))
-    return names.filter(pc.not_equal(names, ""))
+    return names.filter(pc.not_equal(names, blank()))
 
 
 def _distinct(column: Column) -> int:

@@ -12,7 +12,7 @@ from distcover.basics.arrays import Floats, Ints, first_places, floats, ints
 from distcover.basics.metrics import Metric
 from distcover.basics.shapes import Shapes
 from distcover.basics.size_limits import check_size
-from distcover.conversion.columns import Column, flags
+from distcover.conversion.columns import Column, flags, to_numpy
 from distcover.conversion.numbering import as_text, joined
 from distcover.conversion.reading import Fields, Reading
 from distcover.errors import InputError, counted
@@ -66,13 +66,13 @@ class Geometries:
         is_whole = pc.match_substring_regex(texts, opening + r"(?s:.*)\)\s*$")
         column.refuse(~flags(is_whole), f"is no {shape}", fix)
         lists = pc.split_pattern(pc.replace_substring_regex(texts, opening, ""), ",")
-        counts = ints(pc.list_value_length(lists).to_numpy())
+        counts = ints(to_numpy(pc.list_value_length(lists)))
         check_size(edges=int(counts.sum()))
         column.refuse((counts > 1) != (shape == "line"), f"is no {shape}", fix)
         rows = np.repeat(np.arange(len(counts)), counts)
         items = pc.utf8_trim(lists.flatten(), " \t\n)")
         words = pc.utf8_split_whitespace(pc.utf8_trim(items, " \t\n("))
-        widths = pc.list_value_length(words).to_numpy()
+        widths = to_numpy(pc.list_value_length(words))
         column.take(rows).refuse((widths < 2) | (widths > 4), f"is no {shape}", fix)
         axes = (
             Column(axis, pc.list_element(words, i), lambda vertex: column.place(int(rows[vertex])))

@@ -8,6 +8,7 @@ from itertools import chain
 from os import PathLike
 from pathlib import Path
 
+from distcover.basics.loading import arrow_without_pandas
 from distcover.basics.names import Weight, weight_list
 from distcover.conversion.floors import free_value
 from distcover.conversion.read_options import OPTIONS
@@ -72,7 +73,7 @@ def read(
     reading = Reading(weight_list(weight), decimal_mark(decimal))
     reading.columns, reading.header = column_roles(columns), has_header(header)
     source = Source(Path(path), reading, encoding, round, sheet, free_value(free), travel=travel)
-    with placed(path):
+    with placed(path), arrow_without_pandas():
         chosen = chosen or (detect_format(source) if free is None else FORMATS["floor"])
         _check_options(
             chosen, columns=columns, header=header, sheet=sheet, free=free, travel=travel

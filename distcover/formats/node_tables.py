@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from distcover.basics.arrays import Floats, Ints, first_places, floats, ints, marked
+from distcover.basics.loading import load
 from distcover.basics.metrics import Metric
 from distcover.conversion import headers
 from distcover.conversion.columns import Column
@@ -126,7 +126,8 @@ def _placed_nodes(
         raise InputError(cause, "Give x and y in the graph's own units, or name the nodes.")
     candidates, points = usable(), np.column_stack([axis.numbers(reading) for axis in axes])
     metric, rows = _with_points(graph, points), graph.n + np.arange(len(points))
-    nearest = KDTree(metric.embedding[candidates]).query(metric.embedding[rows])[1]
+    tree = load("scipy.spatial").KDTree(metric.embedding[candidates])
+    nearest = tree.query(metric.embedding[rows])[1]
     nodes = ints(candidates[nearest])
     moves, unit = metric.between(rows, nodes), " m" if graph.geographic else ""
     width = metric.between(candidates[:1], candidates).max()

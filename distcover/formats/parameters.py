@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from distcover.basics.loading import arrow_without_pandas
 from distcover.errors import InputError, quote, suggest
 from distcover.formats.selections import Selections
 from distcover.graph import Graph
@@ -12,6 +13,7 @@ from distcover.parameters import PARAMETERS, TERMINAL_WORDS
 from distcover.problems import Problem, problem_class
 
 
+@arrow_without_pandas()
 def build_problem(
     name: str, graph: Graph, parameters: Mapping[str, Any], base: Path = Path()
 ) -> Problem:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from distcover.basics.arrays import Flags, Floats, Ints, ints
-from distcover.conversion.columns import Column, flags
+from distcover.conversion.columns import Column, blank, flags, to_numpy
 from distcover.conversion.reading import Reading, at_lines
 from distcover.errors import InputError, quote
 
@@ -29,7 +29,7 @@ class Records:
         offsets = np.concatenate(([0], breaks, [len(data)])).astype(np.int32)
         texts = pa.StringArray.from_buffers(len(offsets) - 1, *map(pa.py_buffer, (offsets, data)))
         texts = pc.utf8_trim_whitespace(texts)
-        keep = flags(pc.not_equal(texts, ""))
+        keep = flags(pc.not_equal(texts, blank()))
         for mark in comments:
             keep = keep & ~flags(pc.starts_with(texts, mark))
         return cls(pc.utf8_split_whitespace(texts.filter(keep)), np.flatnonzero(keep) + 1)
@@ -43,15 +43,15 @@ class Records:
 
     @cached_property
     def widths(self) -> Ints:
-        return ints(pc.list_value_length(self.words).to_numpy())
+        return ints(to_numpy(pc.list_value_length(self.words)))
 
     @cached_property
     def _keys(self) -> Any:
-        return pc.utf8_lower(pc.list_element(self.words, 0))
+        return pc.utf8_lower(pc.list_element(self.words, pa.scalar(0, pa.int64())))
 
     def starts(self, *keys: str) -> Flags:
         """Which lines have one of these lower-case words first, in any case."""
-        return flags(pc.is_in(self._keys, pa.array(keys)))
+        return flags(pc.is_in(self._keys, pa.array(keys, pa.string())))
 
     def matches(self, pattern: str) -> Flags:
         """Which lines have a first word that, in lower case, matches the pattern."""

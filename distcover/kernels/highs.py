@@ -9,24 +9,22 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, csr_array
 
 from distcover.basics.arrays import Floats, Ints, floats, ints
 from distcover.basics.clock import Deadline
+from distcover.basics.loading import load
 
 Status = Literal["optimal", "infeasible", "stopped"]
 
-_STATUSES: dict[Any, Status] = {
-    highspy.HighsModelStatus.kOptimal: "optimal",
-    highspy.HighsModelStatus.kModelEmpty: "optimal",
-    highspy.HighsModelStatus.kInfeasible: "infeasible",
+_STATUSES: dict[str, Status] = {
+    "kOptimal": "optimal",
+    "kModelEmpty": "optimal",
+    "kInfeasible": "infeasible",
 }
-_FEASIBLE = 2
-_BASIS_STATUSES = [highspy.HighsBasisStatus(number) for number in range(5)]
-_BASIC = int(highspy.HighsBasisStatus.kBasic)
+_FEASIBLE, _BASIC = 2, 1
 # An LP this small ends too soon to need watching for Ctrl-C.
 _QUICK_ENTRIES = 30_000
 # A callback may solve too, while the scheduler is in use.
@@ -59,7 +57,7 @@ class Basis(NamedTuple):
 
 class Model:
     def __init__(self, **options: Any) -> None:
-        self._highs = highspy.Highs()
+        self._highs = _highspy().Highs()
         self.set_options(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
         self.set_options(**options)
 
@@ -104,9 +102,10 @@ class Model:
         """NarrowInts past those of `start` are basic. HiGHS mends a basis that is singular here."""
         count = self._highs.getNumRow()
         rows = np.append(start.rows, np.full(count, _BASIC))[:count]
-        basis = highspy.HighsBasis()
-        basis.col_status = [_BASIS_STATUSES[status] for status in start.columns.tolist()]
-        basis.row_status = [_BASIS_STATUSES[status] for status in rows.tolist()]
+        statuses = [_highspy().HighsBasisStatus(number) for number in range(5)]
+        basis = _highspy().HighsBasis()
+        basis.col_status = [statuses[status] for status in start.columns.tolist()]
+        basis.row_status = [statuses[status] for status in rows.tolist()]
         _check(self._highs.setBasis(basis), "basis")
 
     def solve_lp(self, deadline: Deadline) -> LpAnswer:
@@ -175,12 +174,16 @@ class Model:
     def _run(self, time_limit: float) -> Status:
         self.set_options(time_limit=time_limit)
         with _own_scheduler():
-            if self._highs.run() == highspy.HighsStatus.kError:
+            if self._highs.run() == _highspy().HighsStatus.kError:
                 # Another user of HiGHS in this process may have fixed a different thread count.
-                highspy.Highs.resetGlobalScheduler(True)
+                _highspy().Highs.resetGlobalScheduler(True)
                 self._highs.clearSolver()
                 self._highs.run()
-        return _STATUSES.get(self._highs.getModelStatus(), "stopped")
+        return _STATUSES.get(self._highs.getModelStatus().name, "stopped")
+
+
+def _highspy() -> Any:
+    return load("highspy")
 
 
 @contextmanager
@@ -192,7 +195,7 @@ def _own_scheduler() -> Iterator[None]:
     finally:
         if is_outermost:
             _solving.now = False
-            highspy.Highs.resetGlobalScheduler(True)
+            _highspy().Highs.resetGlobalScheduler(True)
 
 
 def _spread(values: ArrayLike, count: int) -> Floats:
@@ -206,5 +209,5 @@ def _packed(matrix: Any) -> tuple[Any, ...]:
 
 
 def _check(status: Any, what: str) -> None:
-    if status == highspy.HighsStatus.kError:
+    if status == _highspy().HighsStatus.kError:
         raise RuntimeError(f"HiGHS refused the model's {what}")

@@ -1,13 +1,19 @@
 """Sparse stand-ins for the complete graph on a point set, as pairs of point numbers."""
 
+from typing import Any
+
 import numpy as np
-from scipy.spatial import KDTree
 
 from distcover.basics.arrays import Floats, Ints, distinct, first_places, ints, pair_keys
+from distcover.basics.loading import load
 from distcover.basics.metrics import Metric
 from distcover.kernels.forests import components, spanning_forest
 
 _FIRST_NEIGHBOURS = 12
+
+
+def kd_tree(places: Floats, **options: Any) -> Any:
+    return load("scipy.spatial").KDTree(places, **options)
 
 
 def nearest_edges(metric: Metric, count: int, among: Ints | None = None) -> Ints:
@@ -15,7 +21,7 @@ def nearest_edges(metric: Metric, count: int, among: Ints | None = None) -> Ints
     n = len(metric.points)
     nodes = ints(np.arange(n)) if among is None else among
     places = metric.embedding[nodes]
-    found = KDTree(places).query(places, k=range(1, min(count + 1, len(nodes)) + 1), p=metric.norm)
+    found = kd_tree(places).query(places, k=range(1, min(count + 1, len(nodes)) + 1), p=metric.norm)
     return pair_edges(n, np.repeat(nodes, found[1].shape[1]), nodes[found[1].ravel()])
 
 
@@ -29,7 +35,7 @@ def spanning_edges(metric: Metric, among: Ints | None = None) -> Ints:
     n = len(metric.points)
     nodes = ints(np.arange(n)) if among is None else among
     places = metric.embedding[nodes]
-    near = KDTree(places).query(
+    near = kd_tree(places).query(
         places, k=range(1, min(_FIRST_NEIGHBOURS, len(nodes)) + 1), p=metric.norm
     )
     first, second = ints([]), ints([])
@@ -71,7 +77,7 @@ def _nearest_outsiders(
         for side in (0, 1):
             asking, others = unsure[sides[unsure] == side], np.flatnonzero(sides != side)
             if len(asking) and len(others):
-                tree = KDTree(places[others], balanced_tree=False)
+                tree = kd_tree(places[others], balanced_tree=False)
                 gap, partner = tree.query(places[asking], p=norm)
                 closer = gap < gaps[asking]
                 gaps[asking[closer]], partners[asking[closer]] = (

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from distcover.basics.arrays import Floats, Ints, distinct, floats, frozen, ints, marked
 from distcover.basics.clock import Deadline
@@ -15,6 +14,7 @@ from distcover.kernels.euler import euler_tour, first_visits
 from distcover.kernels.forests import components, spanning_forest
 from distcover.kernels.jit import kernel
 from distcover.kernels.paths import Network
+from distcover.kernels.points import kd_tree
 from distcover.kernels.primitives import Heap, heap_pop, heap_push, new_heap
 from distcover.solvers.routes import distances
 from distcover.solvers.routes.distances import Distances
@@ -93,7 +93,7 @@ def on_points(graph: Graph, places: Ints, count: int, deadline: Deadline) -> Dis
             matrix[first : first + 64] = metric.between(places[first : first + 64, None], places)
         return from_matrix(matrix, count)
     points = metric.embedding[places]
-    tree, width = KDTree(points[:count]), min(_NEAR // 2, count - 1)
+    tree, width = kd_tree(points[:count]), min(_NEAR // 2, count - 1)
     near, gaps = np.empty((count, width), np.int64), np.empty((count, width))
     for first in range(0, count, 10_000):
         if deadline.expired:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 from numpy.random import Generator
-from scipy.optimize import linear_sum_assignment
 
 from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
+from distcover.basics.loading import load
 from distcover.kernels.jit import kernel
 from distcover.solvers.routes.distances import Distances, distance, distances, legs
 from distcover.solvers.routes.search.annealing import Duties
@@ -132,9 +132,10 @@ def _matched(
         steps + np.broadcast_to(duties.service, len(order))[order], ends[:-1]
     )
     lengths /= floats(duties.sizes)[:, None]
+    assign = load("scipy.optimize").linear_sum_assignment
     try:
         # A high power makes the least sum nearly the least maximum.
-        chosen = linear_sum_assignment((lengths / (lengths.min(axis=0).max() or 1.0)) ** 8)
+        chosen = assign((lengths / (lengths.min(axis=0).max() or 1.0)) ** 8)
     except ValueError:
         return None
     routes = [ints([len(order) + tour]) for tour in range(len(depots))]

@@ -1,0 +1,50 @@
+"""Import a slow library only when a run needs it."""
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from distcover.basics import clock
+
+
+@cache
+def load(module: str) -> Any:
+    """The module, imported off the clock."""
+    with clock.paused():
+        return import_module(module)
+
+
+@contextmanager
+def arrow_without_pandas() -> Iterator[None]:
+    """Arrow imports pandas to ask whether a list is a Series. None is, while pandas is unloaded."""
+    probe = getattr(import_module("pyarrow.lib"), "_pandas_api", None)
+    if probe is None or "pandas" in sys.modules:
+        yield
+        return
+    refusal = _NoPandas()
+    sys.meta_path.insert(0, refusal)
+    try:
+        # Arrow remembers that this import failed.
+        probe.is_data_frame(None)
+    finally:
+        sys.meta_path.remove(refusal)
+    try:
+        yield
+    finally:
+        # And forgets it again, for the program's own use of the two.
+        probe.__init__()
+
+
+class _NoPandas:
+    """An import hook that hides pandas from the thread that made it."""
+
+    def __init__(self) -> None:
+        self._thread = threading.get_ident()
+
+    def find_spec(self, name: str, path: object, target: object = None) -> None:
+        if name == "pandas" and threading.get_ident() == self._thread:
+            raise ModuleNotFoundError(name)
