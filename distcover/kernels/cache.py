@@ -33,12 +33,14 @@ class KernelCache:
         return cache_folder()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        # Numba would first import all that it needs to compile, which takes a quarter of a second.
         for folder in filter(None, (_usual_folder(), cache_folder())):
             try:
-                parts = pickle.loads((folder / self._name(signature)).read_bytes())
+                parts = pickle.loads(data := (folder / self._name(signature)).read_bytes())
             except (OSError, EOFError, pickle.UnpicklingError):
                 continue
+            # Numba's runtime takes a quarter of a second to load, and kernels do without it.
+            if b"NRT_" in data:
+                context.refresh()
             return CompileResult._rebuild(context, *parts)
         return None
 
