@@ -23,6 +23,9 @@ class SubsetRoutes:
 
     def route(self, held: int) -> Ints:
         """The stops of a set, which is a bit for each, in their best order."""
+        if self.lengths[held] == np.inf:
+            # No order can be travelled, so none was recorded.
+            return ints([stop for stop in range(held.bit_length()) if held >> stop & 1])
         route, stop = [], int(self._last[held])
         while held:
             route.append(stop)
