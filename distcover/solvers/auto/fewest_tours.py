@@ -1,10 +1,8 @@
 """`auto` and `exact` for the fewest tours within a bound."""
 
-import copy
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Self
 
 import numpy as np
 from pydantic import PositiveInt
@@ -26,7 +24,7 @@ from distcover.solvers.routes.bounds.route_generation import route_bounds
 from distcover.solvers.routes.distances import distances
 from distcover.solvers.routes.integer_program import routes_within
 from distcover.solvers.routes.search.annealing import Schedule, improvements
-from distcover.solvers.routes.search.routing import COOLING_MOVES, GROWTH, Routing
+from distcover.solvers.routes.search.routing import COOLING_MOVES, Routing
 from distcover.solvers.routes.search.splitting import Cutter
 from distcover.solvers.routes.stops import Fleet, Routes, Stops, Table
 from distcover.solvers.routes.subsets import least_total, routes_by_depot, share_out
@@ -104,18 +102,6 @@ class _Auto(RouteRecipe):
         if generates:
             yield Step(self.generate_routes, 0.5)
 
-    def search_once(self, budget: Budget, last: bool) -> float:
-        if last:
-            self.before_last_cooling()
-        moves = None if budget.moves == math.inf else int(budget.moves)
-        if not self.context.proved:
-            self.cool(
-                Schedule(moves, budget.counted),
-                Deadline(budget.deadline.remaining - self.handling),
-                last,
-            )
-        return moves or 0.0
-
     def cool(self, schedule: Schedule, deadline: Deadline, last: bool) -> None:
         rng, count = self.context.rng, max(self.least, len(self.best) - self.stride)
         pieces = self.trial
@@ -140,7 +126,8 @@ class _Auto(RouteRecipe):
                 [routing.order([route]) for route in search.best()],
                 search.record,
             )
-        self.stride, self.cooling = max(1, self.stride // 2), int(self.cooling * GROWTH)
+        self.stride = max(1, self.stride // 2)
+        self.lengthen_cooling()
 
     def findings(self) -> tuple[Fleet, Routes]:
         return self.routing.fleet, self.best
@@ -148,12 +135,6 @@ class _Auto(RouteRecipe):
     def adopt(self, findings: tuple[Fleet, Routes]) -> None:
         if len(findings[1]) < len(self.best):
             self.routing, self.best = Routing(self.table, findings[0]), findings[1]
-
-    def fork(self, context: Context) -> Self:
-        fork = super().fork(context)
-        fork.routing = copy.copy(self.routing).frozen()
-        fork.table = fork.routing.table
-        return fork
 
     @property
     def least(self) -> int:

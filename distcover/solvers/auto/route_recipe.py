@@ -1,11 +1,12 @@
 """What the recipes for min-max routes and for the fewest tours share."""
 
+import copy
 import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from typing import Literal, TypeVar
+from typing import Literal, Self, TypeVar
 
 import numpy as np
 
@@ -34,7 +35,11 @@ _MATRIX_SHARE, _TOUR_SHARE = 0.55, 0.4
 _FINAL = 5
 _BOUND_STEPS, _MOVES_PER_LP_ROUND, LABELS_PER_MOVE = 3000, 4000, 25
 #: An instance of at most this many stops has stalled after so many coolings without a gain.
-_SMALL, _STALLED = 100, 10
+_SMALL, _STALLED = 100, 50
+#: Each cooling is this much longer than the last. A small instance gains more from many starts.
+_GROWTH, _SMALL_GROWTH = 1.15, 1.04
+#: The strong bounds are due after so many coolings without a gain, or at this share of the time.
+_PROOF_ROUNDS, _PROOF_SHARE = 6, 0.4
 #: The most stops for the length program, and for generated routes, in all and in one route.
 _LP_STOPS, _GENERATED_STOPS, _STOPS_PER_ROUTE = 1200, 150, 32
 #: The dynamic program may take this many steps, and a third as many numbers.
@@ -44,7 +49,7 @@ _ROUNDING = 1 + 5e-13
 
 
 class RouteRecipe(Recipe):
-    """Search in ever longer coolings, and raise the bound before the last, when routes are good."""
+    """Search in ever longer coolings, and raise the bound once the routes are good."""
 
     reserve = 0.03
     stops: Stops
@@ -60,20 +65,23 @@ class RouteRecipe(Recipe):
         self.cooling = 0
         #: How long it takes to turn routes into a cover, which is kept back from the deadline.
         self.handling = 0.0
-        #: Whether the strong bounds fall to this worker, and whether it has tried them.
-        self.proves = self.has_tried = False
+        #: Whether the strong bounds fall to this worker, and the value that they last aimed at.
+        self.proves, self.aimed_at = False, math.inf
 
     @abstractmethod
     def strong_bounds(self) -> Iterator[Step]:
         """The bounds that aim at the best cover's value."""
 
+    @abstractmethod
+    def held_karp(self, budget: Budget) -> None: ...
+
+    @abstractmethod
+    def cool(self, schedule: Schedule, deadline: Deadline, last: bool) -> None: ...
+
     def bounds(self) -> Iterator[Step]:
         self.proves = True
         if self.cooling:
             yield Step(self.held_karp, 0.05 if self.has_length_program else 0.15)
-
-    @abstractmethod
-    def held_karp(self, budget: Budget) -> None: ...
 
     def rounds(self) -> Rounds | None:
         if not self.cooling or self.context.deadline.remaining <= 2 * self.handling:
@@ -87,13 +95,33 @@ class RouteRecipe(Recipe):
         )
 
     def closing(self) -> Iterator[Step]:
-        if self.cooling and not self.has_tried and self.context.cover is not None:
-            self.has_tried = True
+        if self.cooling and self.context.objective < self.aimed_at:
+            self.aimed_at = self.context.objective
             yield from self.strong_bounds()
 
-    def before_last_cooling(self) -> None:
-        if self.proves:
+    def search_once(self, budget: Budget, last: bool) -> float:
+        context = self.context
+        is_late = context.seconds * (1 - _PROOF_SHARE) > context.deadline.remaining * _PROOF_SHARE
+        is_due = last or self.idle_rounds >= _PROOF_ROUNDS or (is_late and not budget.counted)
+        if self.proves and is_due and self.aimed_at == math.inf:
             self.take(RouteRecipe.closing(self))
+        moves = None if budget.moves == math.inf else int(budget.moves)
+        schedule = Schedule(moves, budget.counted)
+        if not context.proved:
+            deadline = Deadline(budget.deadline.remaining - self.handling)
+            self.cool(schedule if last else schedule.varied(context.rng), deadline, last)
+        return moves or 0.0
+
+    def lengthen_cooling(self) -> None:
+        self.cooling = int(
+            self.cooling * (_SMALL_GROWTH if self.stops.count <= _SMALL else _GROWTH)
+        )
+
+    def fork(self, context: Context) -> Self:
+        fork = super().fork(context)
+        fork.routing = copy.copy(self.routing).frozen()
+        fork.table = fork.routing.table
+        return fork
 
     def measure(self, least_work: float = 0.0) -> Table | None:
         """Find the distances between the stops: a matrix if there is time for one."""

@@ -1,10 +1,8 @@
 """`auto` and `exact` for min-max tours and paths."""
 
-import copy
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Self
 
 import numpy as np
 from pydantic import PositiveInt
@@ -33,7 +31,7 @@ from distcover.solvers.routes.bounds.route_generation import route_bounds
 from distcover.solvers.routes.integer_program import routes_within
 from distcover.solvers.routes.measuring import MATRIX_WORK
 from distcover.solvers.routes.search.annealing import Schedule, improvements
-from distcover.solvers.routes.search.routing import COOLING_MOVES, GROWTH, Routing
+from distcover.solvers.routes.search.routing import COOLING_MOVES, Routing
 from distcover.solvers.routes.stops import Routes, Stops, Table
 from distcover.solvers.routes.subsets import routes_by_depot, share_out
 from distcover.solvers.routes.travel import Travel
@@ -121,20 +119,14 @@ class _Auto(RouteRecipe):
         if generates:
             yield Step(self.generate_routes, 0.5)
 
-    def search_once(self, budget: Budget, last: bool) -> float:
-        """Cool from a variation on the best routes or, last of all, from those themselves."""
-        if last:
-            self.before_last_cooling()
-        moves = None if budget.moves == math.inf else int(budget.moves)
-        if not self.context.proved:
-            search = self.routing.search(self.best if last else self.varied(), self.context.rng)
-            deadline = Deadline(budget.deadline.remaining - self.handling)
-            for routes in improvements(search, Schedule(moves, budget.counted), deadline):
-                self.offer(routes, search.record)
-                if self.context.proved:
-                    break
-        self.cooling = int(self.cooling * GROWTH)
-        return moves or 0.0
+    def cool(self, schedule: Schedule, deadline: Deadline, last: bool) -> None:
+        """From a variation on the best routes or, last of all, from those themselves."""
+        search = self.routing.search(self.best if last else self.varied(), self.context.rng)
+        for routes in improvements(search, schedule, deadline):
+            self.offer(routes, search.record)
+            if self.context.proved:
+                break
+        self.lengthen_cooling()
 
     def findings(self) -> tuple[Routes, float]:
         return self.best, self.record
@@ -142,12 +134,6 @@ class _Auto(RouteRecipe):
     def adopt(self, findings: tuple[Routes, float]) -> None:
         if findings[1] < self.record:
             self.best, self.record = findings
-
-    def fork(self, context: Context) -> Self:
-        fork = super().fork(context)
-        fork.routing = copy.copy(self.routing).frozen()
-        fork.table = fork.routing.table
-        return fork
 
     def published_cover(self, budget: Budget) -> None:
         assert isinstance(self.travel, MinMaxInstance)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +29,9 @@ _AMPLE = 100.0
 _EXCHANGE_HEAT = 0.07
 _TRADE_HEAT = 0.5
 #: The excess that doubles the price of a route's length, as a multiple of the temperature.
-_SOFTNESS, _SERVICE_SOFTNESS = 1.0, 1.0
+_SOFTNESS = 1.0
+#: The ranges from which a varied schedule draws its multiples of that, and of its first heat.
+_VARIED = (0.2, 0.5), (1.2, 4.0)
 #: The price per unit of length of a route that is well short of the longest. It fades in the cold,
 #: so that in the end any detour of a short route is worth a gain on the longest.
 _SLOPE = 0.2
@@ -53,6 +55,13 @@ class Schedule:
     moves: int | None = None
     #: Whether the clock is ignored, except to stop. Otherwise it can hurry the cooling.
     repeatable: bool = False
+    softness: float = 1.0
+    heat: float = 1.0
+
+    def varied(self, rng: Generator) -> "Schedule":
+        """Instances differ in the temper that suits them, and each temper has its own traps."""
+        softness, heat = np.exp(rng.uniform(*np.log(_VARIED))).tolist()
+        return replace(self, softness=softness, heat=heat)
 
 
 class Duties(NamedTuple):
@@ -93,10 +102,6 @@ class RouteSearch:
         #: The greatest load of the best routes, or their total.
         self.record = float(loads.sum() if duties.total else loads.max())
         self._unit = _usual_gap(space, self._stops["leg"])
-        # Long visits make lengths move in large steps, which a stiff price would not let happen.
-        self._softness = _SOFTNESS * (
-            1 + _SERVICE_SOFTNESS * float(np.mean(duties.service)) / self._unit
-        )
         # A move costs more where stops have many partners, or where one has very many.
         partners = np.diff(self._choices.start)
         crowding = 1 + int(max(partners.mean() / 16, partners.max() / 200))
@@ -110,23 +115,23 @@ class RouteSearch:
         began, seconds = clock.now(), deadline.remaining
         moves = schedule.moves or math.inf
         effort = (schedule.moves or pace(self._space) * seconds) / len(self._space.near)
-        hot = max(_COLD, _HOT * min(1.0, effort / _AMPLE))
+        hot = max(_COLD, _HOT * schedule.heat * min(1.0, effort / _AMPLE))
         done, progress = 0, 0.0
         while done < moves and 0 < self.record < math.inf and not deadline.expired:
             temperature = self._unit * hot * (_COLD / hot) ** progress
             count = int(min(self._round, moves - done, moves / 8 + 1))
-            self._run_round(temperature, count)
+            self._run_round(temperature, schedule.softness * _SOFTNESS, count)
             yield
             done += count
             hurry = 0.0 if schedule.repeatable else (clock.now() - began) / seconds
             progress = max(done / moves, hurry)
 
-    def _run_round(self, temperature: float, moves: int) -> None:
+    def _run_round(self, temperature: float, softness: float, moves: int) -> None:
         linked, turns, self._cursor = self._linked, (self._cursor, moves), self._cursor + moves
         within = reorder if self._space.symmetric else reorder_one_way
         within(linked, _EXCHANGE_HEAT * temperature, turns)
         slope = _SLOPE * min(1.0, temperature / self._unit)
-        price = self._price(slope, self._softness * temperature)
+        price = self._price(slope, softness * temperature)
         if len(self._routes) > 1 and len(self._space.near) > 1:
             room = self._crossings, self._carried
             trade(linked, price, _TRADE_HEAT * temperature, _REACH * self._unit, turns, room)

@@ -14,8 +14,6 @@ from distcover.solvers.routes.stops import Fleet, Routes, Table
 
 #: Moves per stop: for the tour that is cut into routes, and for the first cooling.
 TOUR_MOVES, COOLING_MOVES = 30, 200
-#: Each cooling is this much longer than the last.
-GROWTH = 1.15
 
 
 class Routing:
