@@ -106,10 +106,8 @@ class _Auto(RouteRecipe):
         rng, count = self.context.rng, max(self.least, len(self.best) - self.stride)
         pieces = self.trial
         if len(pieces) != count or (not last and rng.random() < _FRESH):
-            order = self.routing.order(self.best)
-            pieces = self.cutter(self.one_tour(order) if pieces else order).even_pieces(
-                np.ones(count)
-            )
+            order = self.another_tour() if pieces else self.routing.order(self.best)
+            pieces = self.cutter(order).even_pieces(np.ones(count))
         if len(pieces) > count:
             # So few tours cannot even reach all the stops in this order.
             self.stride, self.cooling = self.stride // 2, self.cooling * (self.stride > 1)

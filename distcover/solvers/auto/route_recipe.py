@@ -35,7 +35,7 @@ _MATRIX_SHARE, _TOUR_SHARE = 0.55, 0.4
 _FINAL = 5
 _BOUND_STEPS, _MOVES_PER_LP_ROUND, LABELS_PER_MOVE = 3000, 4000, 25
 #: An instance of at most this many stops has stalled after so many coolings without a gain.
-_SMALL, _STALLED = 100, 50
+_SMALL, _STALLED = 330, 50
 #: Each cooling is this much longer than the last. A small instance gains more from many starts.
 _GROWTH, _SMALL_GROWTH = 1.15, 1.04
 #: The strong bounds are due after so many coolings without a gain, or at this share of the time.
@@ -86,7 +86,7 @@ class RouteRecipe(Recipe):
     def rounds(self) -> Rounds | None:
         if not self.cooling or self.context.deadline.remaining <= 2 * self.handling:
             return None
-        patience = _STALLED if self.stops.count <= _SMALL else math.inf
+        patience = _STALLED if self.is_small else math.inf
         return Rounds(
             moves=self.cooling,
             pace=pace(self.routing.space),
@@ -113,9 +113,7 @@ class RouteRecipe(Recipe):
         return moves or 0.0
 
     def lengthen_cooling(self) -> None:
-        self.cooling = int(
-            self.cooling * (_SMALL_GROWTH if self.stops.count <= _SMALL else _GROWTH)
-        )
+        self.cooling = int(self.cooling * (_SMALL_GROWTH if self.is_small else _GROWTH))
 
     def fork(self, context: Context) -> Self:
         fork = super().fork(context)
@@ -154,6 +152,15 @@ class RouteRecipe(Recipe):
         return shortened(
             self.table.space, order, self.context.rng, Schedule(int(moves), counted), deadline
         )
+
+    def another_tour(self) -> Ints:
+        """A small instance can afford to forget its best routes altogether."""
+        order = self.routing.order(self.best)
+        return self.one_tour(self.context.rng.permutation(order) if self.is_small else order)
+
+    @property
+    def is_small(self) -> bool:
+        return self.stops.count <= _SMALL
 
     def suits_subsets(self, routes: int) -> bool:
         count = min(self.stops.count, 20)

@@ -38,6 +38,8 @@ from distcover.solvers.routes.travel import Travel
 
 #: The shares of the coolings that start from new routes, and with one route moved elsewhere.
 _FRESH, _RELOCATED = 0.35, 0.45
+#: Where coolings are many and each has a depot to start from, this share starts from new routes.
+_SMALL_FRESH = 0.75
 _REPORT_SECONDS = 0.1
 _NO_ORDER = "the arcs allow no way to share out the stops among these paths. Raise k, or add roots."
 
@@ -193,8 +195,8 @@ class _Auto(RouteRecipe):
     def varied(self) -> Routes:
         """A start for one more cooling: the best routes, a variation on them, or new ones."""
         routing, rng, draw = self.routing, self.context.rng, self.context.rng.random()
-        if draw < _FRESH:
-            return routing.split(self.one_tour(routing.order(self.best)), rng) or self.best
+        if draw < (_SMALL_FRESH if self.is_small and routing.rooted else _FRESH):
+            return routing.split(self.another_tour(), rng) or self.best
         return routing.relocated(self.best, rng) if draw < _FRESH + _RELOCATED else self.best
 
     def prove(self, loads: Iterable[float]) -> None:
