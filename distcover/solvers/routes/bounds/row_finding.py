@@ -28,6 +28,8 @@ class RowFinder:
         self._lengths, self._rng, self.n = lengths, rng, len(lengths.service)
         n, matrix = self.n, lengths.matrix
         self._trips = floats([matrix[n:, :n].min(axis=0), matrix[:n, n:].min(axis=1)])
+        # Stops that no leg joins are no nearer than any limit.
+        self._matrix = np.minimum(matrix[:n, :n], 2 * lengths.room[-1])
         self._tags, self._penalties = rng.integers(2**62, size=n), np.zeros((2, n))
         #: By set and number of routes: the limit below which they are known not to serve it.
         self._proved: dict[tuple[int, int], float] = {}
@@ -146,8 +148,7 @@ class RowFinder:
     def least_limit(self, members: Ints, routes: int, target: float) -> tuple[float, int]:
         """A limit below which so many routes cannot serve these stops, and the steps it took."""
         lengths, size = self._lengths, len(members)
-        # Stops that no leg joins are no nearer than any limit.
-        matrix = np.minimum(lengths.matrix[np.ix_(members, members)], 2 * lengths.room[-1])
+        matrix = self._matrix.take(members, axis=0).take(members, axis=1)
         penalties = floats(self._penalties[:, members])
         stops = (
             matrix,
