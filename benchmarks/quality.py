@@ -55,6 +55,10 @@ def worst_gap(runs: list[Run]) -> float:
     return float(max(run["gap"] for run in runs))
 
 
+def beyond_one(runs: list[Run]) -> float:
+    return mean(run["objective"] > run["lower_bound"] + 1 for run in runs)
+
+
 MEAN_GAP = Target("mean certified gap", mean_gap)
 TARGETS = {
     "minmax-tree": [
@@ -67,9 +71,21 @@ TARGETS = {
             "mean above best known, up to 520 nodes", mean_excess, 0.01, lambda r: r["n"] <= 520
         ),
         Target("mean above best known, larger", mean_excess, 0.03, lambda r: r["n"] > 520),
-        MEAN_GAP,
+        Target("mean certified gap, up to 320 nodes", mean_gap, 0.025, lambda r: r["n"] <= 320),
+        Target("mean certified gap, larger", mean_gap, 0.05, lambda r: r["n"] > 320),
     ],
-    "visits": [MEAN_GAP, Target("worst certified gap", worst_gap)],
+    "short-tours": [MEAN_GAP, Target("worst certified gap", worst_gap)],
+    "directed": [
+        Target("one tour, mean above the optimal cycle", mean_excess, 0.001, lambda r: r["k"] == 1),
+        Target("one tour, worst certified gap", worst_gap, 0.02, lambda r: r["k"] == 1),
+        Target("five tours, worst above the peer", worst_excess, 0.0, lambda r: r["k"] == 5),
+        Target("five tours, mean certified gap", mean_gap, None, lambda r: r["k"] == 5),
+    ],
+    "visits": [
+        Target("worst, above PyVRP in 60 s", worst_excess, 1e-9),
+        Target("worst certified gap", worst_gap, 0.03),
+    ],
+    "bounded-tour": [Target("share more than one tour above the bound", beyond_one, 0.0), MEAN_GAP],
     "street-trees": [
         Target("worst certified gap, 30 s", worst_gap, 0.005, lambda r: r["time_limit"] == 30),
         Target("certified gap on rome99, 60 s", worst_gap, 0.02, lambda r: r["time_limit"] == 60),

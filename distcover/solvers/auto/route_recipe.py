@@ -41,7 +41,7 @@ _GROWTH, _SMALL_GROWTH = 1.15, 1.04
 #: The strong bounds are due after so many coolings without a gain, or at this share of the time.
 _PROOF_ROUNDS, _PROOF_SHARE = 6, 0.3
 #: The most stops for the length program, and for generated routes, in all and in one route.
-_LP_STOPS, _GENERATED_STOPS, _STOPS_PER_ROUTE = 1200, 150, 32
+_LP_STOPS, _GENERATED_STOPS, _STOPS_PER_ROUTE = 2400, 150, 32
 #: The dynamic program may take this many steps, and a third as many numbers.
 _SUBSET_WORK = 30_000_000
 #: Sums of the same legs in another order may differ by this much.

@@ -10,6 +10,7 @@ from distcover.basics.clock import Deadline
 from distcover.basics.metrics import Metric
 from distcover.graph import HOPS, Graph
 from distcover.kernels.adjacency import Costed
+from distcover.kernels.contraction import core_of
 from distcover.kernels.euler import euler_tour, first_visits
 from distcover.kernels.forests import components, spanning_forest
 from distcover.kernels.jit import kernel
@@ -26,8 +27,10 @@ _NEAR, _DIRECTIONS = 24, 5
 _CACHED_STOPS = 500
 #: The work of a matrix of shortest paths, in edges scanned, that takes a few seconds.
 MATRIX_WORK = 500_000_000
-WORK_PER_SECOND = 3e8
+WORK_PER_SECOND = 2e8
 _NODE_WORK = 40
+#: With so many sources it pays to shrink the network first, which saves up to this factor.
+_MANY_SOURCES, _CORE_GAIN = 100, 12
 _SLICE_WORK = 20_000_000
 _HUBS, _EXACT_HUBS = 1024, 8
 #: The search for a stop's nearest others follows only this many of each node's cheapest edges.
@@ -62,8 +65,12 @@ def on_network(
 
     They are a matrix if that takes no more than `work`.
     """
-    if _has_matrix(network, places, work):
-        matrix = shortest_paths(network, places, deadline)
+    core, kept = network, places
+    are_few = _MANY_SOURCES <= len(places) <= min(MATRIX_STOPS, network.n // 4)
+    if are_few and _SLICE_WORK < _matrix_work(network, len(places)) / _CORE_GAIN <= work:
+        core, kept = core_of(network, places, deadline.share(0.3))
+    if _has_matrix(core, kept, work):
+        matrix = shortest_paths(core, kept, deadline)
         return None if matrix is None else from_matrix(matrix, count, not network.directed)
     pairs = network.n * (network.n - 1) / (1 if network.directed else 2)
     if len(places) <= MATRIX_STOPS and len(network.costs) >= pairs:
