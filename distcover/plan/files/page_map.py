@@ -18,6 +18,8 @@ CREDIT = "Streets \u00a9 OpenStreetMap contributors, under the ODbL"
 #: Beyond so many points, the minor streets farthest from any stop are left out.
 _MOST_POINTS = 200_000
 _LEAST_SPAN = 300.0
+#: So many routes lie side by side where they share a road.
+_LANES = 4
 
 
 def colour(person: int) -> str:
@@ -95,9 +97,10 @@ class Map:
 
     def _route(self, person: int, day: Day) -> str:
         assert day.line is not None
-        path = self._path(Shapes.of([day.line]))
+        path, lanes = self._path(Shapes.of([day.line])), min(_LANES, len(self.plan.people))
+        style = f"{colours(person)};--lane:{person % lanes - (lanes - 1) / 2}"
         return (
-            f'<g data-person="{person}" style="{colours(person)}"><path class="casing" d="{path}"/>'
+            f'<g data-person="{person}" style="{style}"><path class="casing" d="{path}"/>'
             f'<path class="route" d="{path}"/></g>'
         )
 
