@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from distcover.basics.arrays import Floats, Ints, ints
+from distcover.basics.arrays import Floats, Ints, distinct, ints
 from distcover.basics.precision import SUM_ERROR
 from distcover.problems import CountCover, Problem
 from distcover.solvers.routes.bounds.held_karp import network_ascent
 from distcover.solvers.routes.stops import Stops
 from distcover.solvers.routes.travel import Travel
-from distcover.solvers.routes.trips import check_servable, idle_lengths, lone_trips
+from distcover.solvers.routes.trips import check_servable, groups, idle_lengths, lone_trips
 
 
 def lower_bound(problem: Problem) -> float:
@@ -49,9 +49,9 @@ def _fewest_tours(stops: Stops, bound: float) -> float:
         return 0.0
     if not stops.network:
         return max(1.0, math.ceil(stops.service.sum() / (bound or 1.0) * (1 - SUM_ERROR)))
-    return fewest_within(
-        stops, _forest_loads(stops, (ints([stops.count]), np.ones(stops.count))), bound
-    )
+    loads = _forest_loads(stops, (ints([stops.count]), np.ones(stops.count)))
+    # The forest takes arcs either way, but a tour stays among nodes that reach one another.
+    return max(fewest_within(stops, loads, bound), len(distinct(groups(stops)[stops.nodes])))
 
 
 def _forest_loads(stops: Stops, routes: tuple[Ints, Floats]) -> Floats:
