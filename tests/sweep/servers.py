@@ -68,7 +68,8 @@ def addresses(pid):
     found = set()
     for member in family(pid):
         with suppress(psutil.NoSuchProcess):
-            for link in member.net_connections("inet"):
+            # Before psutil 6 it had the shorter name.
+            for link in (getattr(member, "net_connections", None) or member.connections)("inet"):
                 found |= {end.ip.removeprefix("::ffff:") for end in (link.laddr, link.raddr) if end}
     return found
 
@@ -148,6 +149,8 @@ class RayCluster:
             "RAY_USAGE_STATS_ENABLED": "0",
             # A head reports that its statistics are off, too.
             "RAY_USAGE_STATS_REPORT_URL": usage_url,
+            "RAY_DASHBOARD_SUBPROCESS_MODULE_WAIT_READY_TIMEOUT": "150",
+            "RAY_DASHBOARD_STARTUP_TIMEOUT_S": "150",
             "AWS_EC2_METADATA_DISABLED": "true",
             "RAY_health_check_initial_delay_ms": "0",
             "RAY_health_check_period_ms": "500",

@@ -118,7 +118,8 @@ def test_ray_client_is_refused(monkeypatch):
 
 
 def test_ctrl_c_saves_and_says_how_to_go_on():
-    sweep = held_sweep()
+    # A shell starts its background jobs deaf to Ctrl-C.
+    sweep = held_sweep(preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     processes = family(sweep.pid)
     os.killpg(sweep.pid, signal.SIGINT)
     _, errors = sweep.communicate(timeout=300)
