@@ -1,5 +1,6 @@
 """Stored runs that a later sweep must keep apart, replace, remove or correct."""
 
+import os
 import shutil
 from itertools import count
 from pathlib import Path
@@ -233,3 +234,16 @@ def test_runs_on_a_file_that_an_earlier_release_misread_are_redone_once(notes, m
 
     monkeypatch.setattr(Source, "graph", lambda source: pytest.fail("it reads again"))
     assert sweep(content).runs().to_pylist() == list(after.values())
+
+
+def test_a_suites_references_hold_only_for_its_own_settings(monkeypatch, notes):
+    path = os.path.abspath("ring.csv")
+    listed = [{"path": path, "k": k, "reference": {"minmax-tree": f"{k}.50"}} for k in "45"]
+    monkeypatch.setattr("distcover.suites.suite_instances", lambda name: listed)
+    content = job("fine", instances=[{"suite": "rings"}])
+    results = sweep(content)
+    assert (column(results, "k"), column(results, "reference")) == ([4, 5], [4.5, 5.5])
+    assert (column(results, "reference_step"), notes) == ([0.01] * 2, [])
+    content["runs"][0]["weight"] = "hops"
+    assert column(sweep(content, out="hops"), "reference") == [None, None]
+    assert "not found with the weight that the run adds" in notes[0]

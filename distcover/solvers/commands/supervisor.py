@@ -38,6 +38,8 @@ class _Tree:
         )
         self.began = time.monotonic()
         self.peak = 0
+        #: No less than our own size; it stands in if the command ends before our first look.
+        self.rough_peak = 0
         self._members = {psutil.Process(self._first.pid)}
         self._next_census = self._next_sharing = 0.0
 
@@ -54,6 +56,7 @@ class _Tree:
                     self._first.returncode = os.waitstatus_to_exitcode(ended[1])
                 # This catches a short burst, but a child starts with our size.
                 largest = ended[2].ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+                self.rough_peak = max(self.rough_peak, largest)
                 if largest > 1.25 * psutil.Process().memory_info().rss:
                     self.peak = max(self.peak, largest)
         except ChildProcessError:
@@ -133,7 +136,7 @@ def supervise(order: dict[str, Any]) -> dict[str, Any]:
         "began": tree.began,
         "seconds": ended - tree.began,
         "cpu_seconds": usage.ru_utime + usage.ru_stime,
-        "peak_memory": tree.peak or None,
+        "peak_memory": tree.peak or tree.rough_peak,
     }
 
 
