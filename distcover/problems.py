@@ -135,7 +135,10 @@ class Problem:
         """The step between possible objective values."""
         if self.minimises == "count":
             return Unit(1.0, exact=True)
-        return self.length_unit if self.shifts is None else Unit()
+        if self.shifts is None:
+            return self.length_unit
+        share, amount = self.length_unit.doubt
+        return Unit(doubt=(share, amount / float(self.shifts.min())))
 
     @cached_property
     def length_unit(self) -> Unit:
@@ -143,7 +146,7 @@ class Problem:
         graph, steps = self.graph, self.graph.weights[0]
         if graph.metric:
             if graph.metric.rounding == "none" and graph.weight_names[0] != HOPS:
-                return Unit()
+                return Unit(doubt=graph.metric.doubt)
             steps = floats([1.0])
         return common_unit(steps if self.service is None else np.append(steps, self.service))
 

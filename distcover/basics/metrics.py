@@ -15,6 +15,8 @@ EARTH_RADIUS_METRES = 6_371_008.8
 # TSPLIB defines GEO with these two values, so its optima depend on them.
 _TSPLIB_RADIUS_KM = 6378.388
 _TSPLIB_PI = 3.141592
+#: The root of the least positive float, and twice the error of an arc of half a circle.
+_LOST_ROOT, _OPPOSITE_ERROR = 2.3e-162, 4e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,25 @@ class Metric:
         if self.kind == "geo":
             return np.where(first == second, 0.0, np.floor(real + 1.0))
         return np.ceil(real)
+
+    @cached_property
+    def doubt(self) -> tuple[float, float]:
+        """By what share, and what amount more, computed lengths may break the triangle inequality.
+
+        Half the digits are lost between nearly opposite points of a globe, and squares underflow.
+        """
+        count, axes = self.embedding.shape
+        if self.kind not in ("haversine", "geo"):
+            return 0.0, 4 * count * axes * _LOST_ROOT if self.norm == 2 else 0.0
+        is_spread = count and (self.embedding @ self.embedding.mean(axis=0)).min() < 0.01
+        return _OPPOSITE_ERROR if is_spread else 0.0, 12 * count * _LOST_ROOT * EARTH_RADIUS_METRES
+
+    @cached_property
+    def rounds_up_exactly(self) -> bool:
+        """Whether the squares are whole and small enough that no whole distance is lifted by 1."""
+        points = self.embedding
+        is_whole = self.rounding == "up" and bool((points == np.rint(points)).all())
+        return is_whole and float((np.ptp(points, axis=0) ** 2).sum()) < 2.0**48
 
     @property
     def norm(self) -> float:

@@ -28,10 +28,17 @@ class Unit:
     size: float = 0.0
     #: False when the weights are multiples only up to their last bits, as 0.3 is of 0.1.
     exact: bool = False
+    #: By what share, and what amount more, a walk may be shorter than its straight lines suggest.
+    doubt: tuple[float, float] = (0.0, 0.0)
+
+    def least(self, bound: float) -> float:
+        """What remains of a computed bound after allowing for rounding error."""
+        share, amount = self.doubt
+        return max(0.0, bound * (1 - SUM_ERROR - share) - amount)
 
     def certify(self, bound: float) -> float:
-        """Allow for rounding error in a computed bound, then lift it to the next multiple."""
-        safe = max(0.0, bound) * (1 - SUM_ERROR)
+        """That, lifted to the next multiple."""
+        safe = self.least(bound)
         if not self.size or not math.isfinite(safe):
             return safe
         lifted = math.ceil(safe / self.size) * self.size

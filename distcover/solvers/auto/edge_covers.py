@@ -227,7 +227,9 @@ def _instance(problem: EdgeCover) -> Instance:
     if _stands_in(problem):
         # A cover of all pairs leaves out at most one point, so one of all points is nearly as good.
         everywhere = type(problem)(problem.graph, problem.parameters.get("root"), terminals="all")
-        return replace(prepare(everywhere), vertex_cover=True)
+        # Only of a partial instance do the bounds not take the demands for the problem's own.
+        if (instance := prepare(everywhere)).partial:
+            return replace(instance, vertex_cover=True)
     instance = prepare(problem)
     if building.single_node_cover(instance):
         return instance

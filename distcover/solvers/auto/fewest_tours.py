@@ -20,7 +20,7 @@ from distcover.solvers.auto.scheduler import Budget, Step
 from distcover.solvers.routes.bounds.length_lp import LengthLp
 from distcover.solvers.routes.bounds.quick import fewest_within, fits, quick_bound
 from distcover.solvers.routes.bounds.relaxation import Relaxation
-from distcover.solvers.routes.bounds.route_generation import route_bounds
+from distcover.solvers.routes.bounds.route_generation import bounds_up_to
 from distcover.solvers.routes.distances import distances
 from distcover.solvers.routes.integer_program import routes_within
 from distcover.solvers.routes.search.annealing import Schedule, improvements
@@ -245,9 +245,7 @@ class _Auto(RouteRecipe):
         for count in range(self.least, len(self.best)):
             fleet = Fleet(np.full(count, len(self.stops.sites) - 1), np.ones(count))
             if not self.rules_out(
-                count,
-                metric,
-                route_bounds(metric, fleet, (limit * (1 - 1e-4), limit), budget.deadline, labels),
+                count, metric, bounds_up_to(metric, fleet, limit, budget.deadline, labels)
             ):
                 return
 

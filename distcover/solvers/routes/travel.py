@@ -61,7 +61,7 @@ class Travel:
         if not metric or not self.rounded:
             return straight
         if metric.rounding == "up":
-            if (metric.embedding == np.rint(metric.embedding)).all():
+            if metric.rounds_up_exactly:
                 return straight
             return np.maximum(straight * (1 - 1 / max(self._shortest_edge, 1)), straight - self.n)
         share = max(0.0, (self._shortest_edge - 0.5) / (self._shortest_edge + 0.5))

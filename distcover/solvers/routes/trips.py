@@ -5,7 +5,6 @@ from functools import reduce
 import numpy as np
 
 from distcover.basics.arrays import Floats, Ints, distinct, first_places, floats, ints
-from distcover.basics.precision import BOUND_SLACK
 from distcover.errors import InfeasibleError, quote
 from distcover.kernels.forests import components
 from distcover.problems import CountCover
@@ -92,9 +91,8 @@ def groups(stops: Stops) -> Ints:
 
 def _check_within_bound(stops: Stops, trips: Floats, bound: float) -> None:
     far = np.flatnonzero(trips > bound)
-    if len(far) and stops.proved(worst := float(trips.max())) * (1 - BOUND_SLACK) > bound * (
-        1 + BOUND_SLACK
-    ):
+    worst = float(trips.max(initial=0.0))
+    if stops.problem.length_unit.least(stops.proved(worst)) > bound:
         name = quote(stops.graph.names[stops.nodes[trips.argmax()]])
         more = f" (and {len(far) - 1:,} more)" if len(far) > 1 else ""
         raise InfeasibleError(

@@ -22,7 +22,7 @@ _WORTH_ADDING = -1e-6
 
 
 def is_worthwhile(instance: Instance) -> bool:
-    return instance.complete and instance.n > _LISTED_NODES
+    return instance.partial or (instance.complete and instance.n > _LISTED_NODES)
 
 
 def first_links(instance: Instance, roots: Ints) -> Arcs:

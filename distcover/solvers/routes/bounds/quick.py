@@ -41,7 +41,7 @@ def fewest_within(stops: Stops, loads: Floats, bound: float) -> int:
 
 def fits(stops: Stops, load: float, bound: float) -> bool:
     """Whether a bound on a tour's length leaves it possible that the checker accepts it."""
-    return stops.proved(load) * (1 - SUM_ERROR) <= bound
+    return stops.problem.length_unit.least(stops.proved(load)) <= bound
 
 
 def _fewest_tours(stops: Stops, bound: float) -> float:

@@ -70,6 +70,13 @@ def route_bounds(
         target = low + 0.6 * (high - low)
 
 
+def bounds_up_to(
+    table: Table, fleet: Fleet, target: float, until: Deadline, labels: float
+) -> Iterator[float]:
+    """The same for one target, where no lesser bound is of use."""
+    return filter(None, _rounds(_Master(table, fleet, labels), target, until))
+
+
 def _rounds(master: "_Master", target: float, deadline: Deadline) -> Iterator[float | None]:
     """Add routes until they cover the stops or the target is ruled out; None is giving up."""
     best, centre = 0.0, None
