@@ -1,6 +1,7 @@
 """`auto` and `exact` for the fewest tours within a bound."""
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -21,7 +22,7 @@ from distcover.solvers.routes.bounds.length_lp import LengthLp
 from distcover.solvers.routes.bounds.quick import fewest_within, fits, quick_bound
 from distcover.solvers.routes.bounds.relaxation import Relaxation
 from distcover.solvers.routes.bounds.route_generation import bounds_up_to
-from distcover.solvers.routes.distances import distances
+from distcover.solvers.routes.distances import MATRIX, distances
 from distcover.solvers.routes.integer_program import routes_within
 from distcover.solvers.routes.search.annealing import Schedule, improvements
 from distcover.solvers.routes.search.routing import COOLING_MOVES, Routing
@@ -29,6 +30,7 @@ from distcover.solvers.routes.search.splitting import Cutter
 from distcover.solvers.routes.stops import Fleet, Routes, Stops, Table
 from distcover.solvers.routes.subsets import least_total, routes_by_depot, share_out
 from distcover.solvers.routes.travel import Travel
+from distcover.solvers.routes.trips import groups
 
 #: The share of the coolings that start from a new tour of all the stops.
 _FRESH = 0.4
@@ -67,10 +69,12 @@ class _Auto(RouteRecipe):
         self, problem: BoundedTour, context: Context, iterations: int | None, then: Then
     ) -> None:
         super().__init__(context, iterations, then)
-        self.stops = Stops(Travel(problem))
+        self.stops = stops = Stops(Travel(problem))
+        #: A label for each stop, equal among those that reach one another.
+        self.groups = groups(stops)[stops.nodes] if stops.network else np.zeros_like(stops.nodes)
         #: The longest that a tour can be and still fit.
         self.bound, unit = problem.bound, problem.length_unit.size
-        if unit:
+        if unit and self.bound / unit < 2.0**53:
             self.bound = min(
                 self.bound, unit * math.floor(self.bound * (1 + 2 * BOUND_SLACK) / unit)
             )
@@ -139,6 +143,8 @@ class _Auto(RouteRecipe):
         return round(self.context.lower_bound)
 
     def cutter(self, order: Ints) -> Cutter:
+        # No tour holds stops of two groups, so each group's stops must lie together.
+        order = order[np.argsort(self.groups[order], kind="stable")]
         sites = self.stops.count + np.arange(len(self.stops.sites))
         return Cutter(self.table.space, order, sites, self.table.service, self.context.rng)
 
@@ -177,7 +183,7 @@ class _Auto(RouteRecipe):
         """Where the table has estimates that prove too short, the tour is cut at less."""
         cutter = self.cutter(self.one_tour())
         for share in (1.0, 0.9, 0.7, 0.4, 0.0):
-            limit = floats([share * self.bound / self.table.unit])
+            limit = floats([min(share * self.bound / self.table.unit, sys.float_info.max)])
             if self.offer(*self.rooted(np.split(cutter.order, cutter.cuts(limit)))):
                 self.cooling = COOLING_MOVES * self.stops.count
                 self.stride = max(1, (len(self.best) - self.least) // 3)
@@ -253,7 +259,7 @@ class _Auto(RouteRecipe):
 class _Exact(_Auto):
     def closing(self) -> Iterator[Step]:
         yield from super().closing()
-        if self.cooling:
+        if self.context.cover is not None and self.table.space.rule == MATRIX:
             yield Step(self.branch)
 
     def start(self) -> Iterator[Step]:

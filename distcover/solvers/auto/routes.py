@@ -28,6 +28,7 @@ from distcover.solvers.routes.bounds.one_route import branch_on_legs
 from distcover.solvers.routes.bounds.quick import quick_bound
 from distcover.solvers.routes.bounds.relaxation import Relaxation
 from distcover.solvers.routes.bounds.route_generation import route_bounds
+from distcover.solvers.routes.distances import MATRIX
 from distcover.solvers.routes.integer_program import routes_within
 from distcover.solvers.routes.measuring import MATRIX_WORK
 from distcover.solvers.routes.search.annealing import Schedule, improvements
@@ -270,7 +271,8 @@ class _Exact(_Auto):
 
     def closing(self) -> Iterator[Step]:
         yield from super().closing()
-        yield Step(self.branch)
+        if self.context.problem.is_plain or (self.table and self.table.space.rule == MATRIX):
+            yield Step(self.branch)
 
     def branch(self, budget: Budget) -> None:
         if isinstance(self.travel, MinMaxInstance):

@@ -63,9 +63,10 @@ class Travel:
         if metric.rounding == "up":
             if metric.rounds_up_exactly:
                 return straight
-            return np.maximum(straight * (1 - 1 / max(self._shortest_edge, 1)), straight - self.n)
+            share = 1 - 1 / max(self._shortest_edge, 1)
+            return np.maximum(straight * share, straight - self.n / self.scale)
         share = max(0.0, (self._shortest_edge - 0.5) / (self._shortest_edge + 0.5))
-        return np.maximum(straight * share, straight - 1.5 * self.n)
+        return np.maximum(straight * share, straight - 1.5 * self.n / self.scale)
 
     def tour_through(self, stops: Ints) -> Piece:
         """The tour by shortest paths; on a large point set, by straight lines."""

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import distcover as dc
+from distcover.basics.metrics import Metric
 from distcover.solvers.auto import route_recipe
 from distcover.solvers.routes import measuring
 from distcover.solvers.run import run
+from tests.solvers.auto.test_routes import Pickling
 from tests.solvers.routes import brute_force
 from tests.solvers.routes.brute_force import NAMES, optimum, random_problem
 from tests.suite import check_algorithm
@@ -92,7 +94,7 @@ def test_the_other_parts_are_balanced_or_short(monkeypatch, name, by_search):
 def test_every_part_of_a_few_stops_is_in_its_best_order(name):
     rng = np.random.default_rng(1)
     arcs = [(a, b, int(rng.integers(1, 99))) for a in range(40) for b in range(40) if a != b]
-    given = {"bound": 150} if name == "bounded-tour" else {"k": 8}
+    given = {"bound": 110} if name == "bounded-tour" else {"k": 8}
     problem = dc.problems.PROBLEMS[name](arcs, roots=[0], directed=True, service=9, **given)
     matrix, parts = (
         brute_force.shortest_paths(problem),
@@ -104,3 +106,74 @@ def test_every_part_of_a_few_stops_is_in_its_best_order(name):
         assert part.length == brute_force.best_length(
             problem, matrix, [problem.graph.node(0)], stops, []
         )
+
+
+def rounded(points):
+    metric = Metric(np.array(points, dtype=float), rounding="nearest")
+    return dc.Graph(list(range(len(points))), metric=metric)
+
+
+def test_steps_that_round_to_nothing_are_allowed_for_in_any_unit():
+    line, given = (
+        rounded([[0.49 * i, 0] for i in range(900)]),
+        {"roots": [0], "terminals": [899], "service": 0.01},
+    )
+    assert run(dc.MinMaxPath(line, **given)).lower_bound <= 0.01
+    assert run(dc.BoundedTour(line, 5, **given)).status != "infeasible"
+    assert run(dc.MinMaxPath(line, roots=[0], ends=[899], terminals=[0]), "exact").lower_bound == 0
+
+
+def test_a_number_of_tours_that_fits_is_not_ruled_out():
+    grid = rounded([[100 * (i % 30), 100 * (i // 30)] for i in range(900)])
+    terminals = np.random.default_rng(0).choice(900, 24, replace=False).tolist()
+    three = run(dc.MinMaxTour(grid, 3, [465], terminals), options={"iterations": 150})
+    fewest = run(dc.BoundedTour(grid, three.objective, [465], terminals), options={"iterations": 5})
+    assert fewest.lower_bound <= 3
+
+
+def test_groups_that_cannot_reach_one_another_get_a_tour_each():
+    arcs = [(i, (i + 1) % 12, 1) for i in range(12)]
+    for first, junction in zip(range(20, 28, 2), (1, 4, 7, 10), strict=True):
+        arcs += [(junction, first, 1), (first, first + 1, 1), (first + 1, first, 1)]
+    result = run(
+        dc.BoundedTour(arcs, 1e308, directed=True, service=0.001), options={"iterations": 50}
+    )
+    assert (result.status, result.objective) == ("optimal", 5)
+
+
+ONE_WAY = [("a", "b", 100), ("b", "c", 250), ("c", "a", 250), ("c", "d", 1)]
+
+
+def test_one_way_streets_are_followed_and_a_dead_end_is_named():
+    assert run(dc.MinMaxTour(ONE_WAY, roots=["a"], terminals=["b"], directed=True)).objective == 600
+    assert "'d' cannot be left" in run(dc.MinMaxTour(ONE_WAY, roots=["a"], directed=True)).message
+    assert (
+        "'b' alone takes 207" in run(dc.BoundedTour(ONE_WAY, 206, ["a"], ["b"], service=7)).message
+    )
+
+
+def test_work_that_does_not_fit_the_shifts_is_said_not_to():
+    result = run(dc.MinMaxTour(ONE_WAY, roots=["a"], terminals=["b"], shifts=[100, 160]))
+    assert result.objective == 1.25 and "does not fit" in result.message
+
+
+def test_nobody_idles_beside_the_farthest_visit():
+    places = dc.Graph.from_points([[0, 0], [50, 0], [0, 10], [0, -10], [-10, 0]])
+    parts = run(dc.MinMaxTour(places, 4, [0])).parts
+    assert sorted(part.length for part in parts) == [20, 20, 20, 100]
+
+
+@pytest.mark.parametrize("extra", [{"directed": True}, {"service": 1}, {"shifts": [5, 5]}])
+@pytest.mark.parametrize("algorithm", ["even", "khani"])
+def test_the_papers_refuse_what_they_do_not_cover(algorithm, extra):
+    with pytest.raises(dc.UnsupportedError, match="Use one of: auto, exact"):
+        run(dc.MinMaxTour(ONE_WAY, 2, **extra), algorithm)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_workers_and_any_time_limit_leave_a_cover(name):
+    given = {"bound": 3} if name == "bounded-tour" else {"k": 3}
+    graph = dc.Graph.from_points(np.random.default_rng(0).random((60, 2)))
+    problem = dc.problems.PROBLEMS[name](graph, roots=[0], service=0.1, **given)
+    for limit, executor in ((1e-9, None), (0.5, Pickling())):
+        assert run(problem, time_limit=limit, executor=executor).parts

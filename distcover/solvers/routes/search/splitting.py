@@ -123,9 +123,9 @@ def _matched(
 
     def detours(depot: int, part: slice) -> Floats:
         home = np.full(len(order[part]), depot)
-        return (
-            distances(space, order[part], home) + distances(space, home, onward[part]) - steps[part]
-        )
+        trips = distances(space, order[part], home) + distances(space, home, onward[part])
+        with np.errstate(invalid="ignore"):
+            return trips - steps[part]
 
     lengths = np.array([np.minimum.reduceat(detours(d, slice(None)), ends[:-1]) for d in depots])
     lengths += np.add.reduceat(
