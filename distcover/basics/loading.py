@@ -1,5 +1,7 @@
-"""Import a slow library only when a run needs it."""
+"""Start quickly: import a slow library only when a run needs it."""
 
+import atexit
+import gc
 import sys
 import threading
 from collections.abc import Iterator
@@ -16,6 +18,12 @@ def load(module: str) -> Any:
     """The module, imported off the clock."""
     with clock.paused():
         return import_module(module)
+
+
+def collect_rarely() -> None:
+    """Imports and the compiler make a million lasting objects, for each collection to scan."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 @contextmanager

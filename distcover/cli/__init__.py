@@ -1,7 +1,5 @@
 """The command line: each module below parses, calls and prints for one command."""
 
-import atexit
-import gc
 import io
 import logging
 import os
@@ -11,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from distcover.basics.loading import collect_rarely
 from distcover.cli.console import NoteHandler, fail
 from distcover.errors import DistcoverError, InvalidCoverError, log
 from distcover.version import __version__
@@ -28,6 +27,7 @@ COMMANDS = (
     "drop",
     "report",
     "generate",
+    "compile",
     "list",
 )
 
@@ -56,15 +56,9 @@ def _root(
     """Cover a graph with trees and tours. Every cover is checked and has a proved lower bound."""
 
 
-def _collect_rarely() -> None:
-    """Imports and the compiler make a million lasting objects, and no search frees them."""
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-
-
 def main() -> None:
     """Exit with 0 for success, 1 for no accepted cover or failed runs, and 2 for bad input."""
-    _collect_rarely()
+    collect_rarely()
     log.handlers, log.propagate = [NoteHandler()], False
     log.setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):

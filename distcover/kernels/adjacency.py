@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from distcover.basics.arrays import Floats, Ints, frozen, ints
-from distcover.kernels.jit import kernel
+from distcover.kernels.jit import light
 
 
 class Adjacency(NamedTuple):
@@ -51,7 +51,7 @@ def grouped(groups: int, keys: Ints) -> tuple[Ints, Ints]:
     return frozen(start), frozen(order)
 
 
-@kernel
+@light
 def _scatter(keys: Ints, cursor: Ints, order: Ints) -> None:
     for place in range(len(keys)):
         order[cursor[keys[place]]] = place

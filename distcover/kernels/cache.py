@@ -33,7 +33,7 @@ class KernelCache:
         return cache_folder()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        for folder in filter(None, (_usual_folder(), cache_folder())):
+        for folder in _folders():
             try:
                 parts = pickle.loads(data := (folder / self._name(signature)).read_bytes())
             except (OSError, EOFError, pickle.UnpicklingError):
@@ -57,12 +57,15 @@ class KernelCache:
             with suppress(OSError):
                 draft.unlink()
 
+    def holds(self, signature: Any) -> bool:
+        return any((folder / self._name(signature)).exists() for folder in _folders())
+
     @contextmanager
     def turn(self, signature: Any) -> Iterator[None]:
         """Wait for any process that compiles the same kernel, to load its work afterwards."""
-        name, folder, locks = self._name(signature), cache_folder(), _private_folder()
+        name, locks = self._name(signature), _private_folder()
         with ExitStack() as held:
-            if folder and locks and not (folder / name).exists():
+            if locks and not self.holds(signature):
                 import fcntl
 
                 with suppress(OSError):
@@ -87,6 +90,10 @@ def cache_folder() -> Path | None:
             tempfile.TemporaryFile(dir=usual).close()
             return usual
     return _private_folder()
+
+
+def _folders() -> list[Path]:
+    return [folder for folder in (_usual_folder(), cache_folder()) if folder]
 
 
 def _usual_folder() -> Path | None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from distcover.basics.arrays import Ints, first_places, ints, marked
 from distcover.kernels.adjacency import Adjacency, edges_at
-from distcover.kernels.jit import kernel
+from distcover.kernels.jit import light
 from distcover.kernels.joins import minimum_join
 from distcover.kernels.paths import Network
 
@@ -45,7 +45,7 @@ def christofides_order(network: Network, stops: Ints) -> Ints:
     return first_visits(nodes[marked(n, stops)[nodes]])
 
 
-@kernel
+@light
 def _hierholzer(
     at: Adjacency, origin: int, cursor: Ints, used: Ints, stack: Ints, tour: Ints
 ) -> int:

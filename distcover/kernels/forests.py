@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree, re
 
 from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
 from distcover.kernels.adjacency import Adjacency, edges_at, grouped
-from distcover.kernels.jit import kernel
+from distcover.kernels.jit import light
 
 
 class RootedForest(NamedTuple):
@@ -59,7 +59,7 @@ def rooted_forest(n: int, tails: Ints, heads: Ints, roots: Ints) -> RootedForest
     return found._replace(order=found.order[:count])
 
 
-@kernel
+@light
 def _search(at: Adjacency, roots: Ints, seen: Ints, found: RootedForest) -> int:
     (start, neighbour, edge), (order, parent, parent_edge) = at, found
     count = done = 0

@@ -1,17 +1,28 @@
-"""The decorator for compiled kernels: cached on disk, off the clock, one compiler at a time."""
+"""The decorators for compiled kernels: cached on disk, off the clock, one compiler at a time."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
 
 from distcover.basics import clock
 from distcover.kernels.cache import KernelCache
+from distcover.kernels.helper_compiler import HelperCompiler
+from distcover.kernels.interpreting import entries, interpret
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they do without reference counts: a third faster to compile and run.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+#: A light kernel compiles once it has spent this long as Python, or is given more numbers.
+_PYTHON_SECONDS, _PYTHON_ENTRIES = 0.15, 12_000
+#: What it costs to decide that.
+_CALL_SECONDS = 3e-4
+_may_interpret = ContextVar("may_interpret", default=True)
 
 
 def kernel(function: Function) -> Function:
@@ -30,23 +41,57 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+def light(function: Function) -> Function:
+    """A `kernel` whose work is about a pass over its arguments, and which only Python calls.
+
+    Until it is in the cache, it runs as Python for as long as that is quicker than compiling.
+    """
+    compiled: Any = kernel(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    allowance = _PYTHON_SECONDS
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal allowance
+        if allowance > 0 and _may_interpret.get():
+            with clock.paused():
+                if entries(arguments) <= _PYTHON_ENTRIES and not is_cached(arguments):
+                    began = time.thread_time()
+                    answer = interpret(compiled, arguments)
+                    allowance -= time.thread_time() - began + _CALL_SECONDS
+                    return answer
+            allowance = 0
+        return compiled(*arguments)
+
+    def is_cached(arguments: tuple[Any, ...]) -> bool:
+        return bool(compiled._cache.holds(tuple(map(numba.typeof, arguments))))
+
+    return cast(Function, call)
+
+
+@contextmanager
+def always_compiling() -> Iterator[None]:
+    """Compile `light` kernels however small their arguments are."""
+    token = _may_interpret.set(False)
+    try:
+        yield
+    finally:
+        _may_interpret.reset(token)
+
+
 def step(function: Function) -> Function:
     """Compile a helper that only kernels call; it is cached as part of them."""
     return _helper(function)
 
 
 def inline(function: Function) -> Function:
-    """A `step` that is small and hot enough to be inlined everywhere."""
+    """A `step` that is always inlined: it is small and hot, or has one caller."""
     return _helper(function, forceinline=True)
 
 
-def merged(function: Function) -> Function:
-    """A `step` with one caller, into which it is merged: each level of calls is optimised anew."""
-    return _helper(function, inline="always")
-
-
 def _helper(function: Function, **options: Any) -> Function:
-    options |= {"no_cpython_wrapper": True}
+    options |= {"no_cpython_wrapper": True, "pipeline_class": HelperCompiler}
     compiled = numba.njit(**_OPTIONS, **options)(function)
     if not numba.config.DISABLE_JIT:
         # Numba would compile the helper again for every constant that it is called with.

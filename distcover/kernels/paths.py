@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
 from distcover.kernels.adjacency import Costed, arcs_from, edges_at
 from distcover.kernels.forests import spanning_forest
-from distcover.kernels.jit import kernel, merged
+from distcover.kernels.jit import inline, light
 from distcover.kernels.primitives import Heap, heap_pop, heap_push, new_heap
 
 #: The arcs as they are, and turned round.
@@ -102,7 +102,7 @@ class Network:
         return walk[:length].copy()
 
 
-@kernel
+@light
 def _climb(parent: Ints, nodes: Ints, on_path: Ints) -> None:
     for node in nodes:
         while parent[node] >= 0 and not on_path[node]:
@@ -110,7 +110,7 @@ def _climb(parent: Ints, nodes: Ints, on_path: Ints) -> None:
             node = parent[node]
 
 
-@kernel
+@light
 def _cheapest_steps(graph: Costed, parent: Ints, parent_edge: Ints) -> None:
     start, neighbour, edge, costs = graph
     for node in range(len(parent)):
@@ -121,7 +121,7 @@ def _cheapest_steps(graph: Costed, parent: Ints, parent_edge: Ints) -> None:
                 parent_edge[child] = edge[entry]
 
 
-@kernel
+@light
 def _extend_walk(
     graphs: _Ways, stops: Ints, both: _Searches, walk: Ints, done: int, length: int
 ) -> tuple[int, int]:
@@ -145,7 +145,7 @@ def _extend_walk(
     return done, length
 
 
-@merged
+@inline
 def _meet(graphs: _Ways, stops: Ints, leg: int, both: _Searches) -> int:
     """A node on the leg's shortest path, or -1, by Dijkstra's search from both of its ends.
 

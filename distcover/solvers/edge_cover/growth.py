@@ -4,7 +4,7 @@ import numpy as np
 
 from distcover.basics.arrays import Flags, Floats, Ints, floats, frozen, ints
 from distcover.kernels.adjacency import Adjacency, Costed
-from distcover.kernels.jit import kernel
+from distcover.kernels.jit import light
 from distcover.kernels.primitives import Heap, heap_pop, heap_push, new_heap
 
 
@@ -36,7 +36,7 @@ def prune_leaves(
     return keep
 
 
-@kernel
+@light
 def _grow(
     graph: Costed, root: int, partners: Adjacency, distance: Floats, marks: Ints, heap: Heap
 ) -> None:
@@ -73,7 +73,7 @@ def _grow(
                 size = heap_push(heap, size, further, other)
 
 
-@kernel
+@light
 def _prune(
     edges: tuple[Ints, Floats, Flags], partners: Adjacency, degree: Ints, last: Ints, heap: Heap
 ) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from distcover.basics.arrays import Floats, Ints, frozen, ints
 from distcover.kernels.adjacency import Costed
-from distcover.kernels.jit import kernel
+from distcover.kernels.jit import light
 from distcover.kernels.paths import Network
 from distcover.kernels.primitives import Heap, heap_pop, heap_push, new_heap
 
@@ -51,7 +51,7 @@ class Explorer:
         return Ball(nodes, self._distances[:count].copy(), edges, previous, radius)
 
 
-@kernel
+@light
 def _explore(
     graph: Costed, sources: Ints, limit: float, most: int, keep: bool, room: _Room
 ) -> tuple[int, float]:
@@ -85,7 +85,7 @@ def _explore(
     return count, radius
 
 
-@kernel
+@light
 def _trace(previous: Ints, rows: Ints, path: Ints) -> int:
     length = 0
     for place in range(len(rows)):

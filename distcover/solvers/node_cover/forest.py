@@ -11,7 +11,7 @@ import numpy as np
 from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
 from distcover.kernels.edges import Edges
 from distcover.kernels.forests import rooted_forest
-from distcover.kernels.jit import kernel
+from distcover.kernels.jit import light
 from distcover.solvers.node_cover.parts import Parts
 
 #: `above` and `costs`.
@@ -106,7 +106,7 @@ class Forest:
         return np.empty(rows, np.int64), np.empty(2 * rows, np.int64), np.empty(2 * rows)
 
 
-@kernel
+@light
 def count_needed(forest: ForestRows, cheapest_first: Ints, bound: float, room: Pieces) -> int:
     """Add up, over the components, the least j whose lightest j-tree forest weighs <= j * bound."""
     (above, costs), (top, trees, totals) = forest, room
@@ -126,7 +126,7 @@ def count_needed(forest: ForestRows, cheapest_first: Ints, bound: float, room: P
     return needed
 
 
-@kernel
+@light
 def split_forest(forest: ForestRows, sizes: Floats, work: Ints, bag: Floats, pieces: Pieces) -> int:
     """Cut off bags of edges, bottom-up, as they reach `size`; return the number of pieces.
 
@@ -168,7 +168,7 @@ def split_forest(forest: ForestRows, sizes: Floats, work: Ints, bag: Floats, pie
     return count
 
 
-@kernel
+@light
 def pack_forest(forest: ForestRows, limit: float, work: Ints, bag: Floats, pieces: Pieces) -> int:
     """Fill bags of edges up to the limit, bottom-up; return the number of pieces.
 

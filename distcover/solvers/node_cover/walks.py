@@ -9,7 +9,7 @@ from distcover.basics.arrays import Flags, Floats, Ints, floats, frozen, ints, m
 from distcover.graph import Graph
 from distcover.kernels.edges import Edges
 from distcover.kernels.euler import euler_tour
-from distcover.kernels.jit import kernel
+from distcover.kernels.jit import light
 from distcover.solution import Piece
 from distcover.solvers.node_cover.minmax_instance import MinMaxInstance
 from distcover.solvers.node_cover.parts import Parts
@@ -106,7 +106,7 @@ def _length(graph: Graph, tour: Piece) -> float:
     return float(graph.edge_weights(tour.edges)[0].sum())
 
 
-@kernel
+@light
 def _cut_legs(
     weights: Floats, leg_ends: Ints, forced: Ints, limits: Floats, sums: Floats, cut: Ints
 ) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
-from distcover.kernels.jit import kernel, step
+from distcover.kernels.jit import light, step
 
 
 class Distances(NamedTuple):
@@ -124,7 +124,7 @@ def distances(space: Distances, first: Ints, second: Ints) -> Floats:
     return found
 
 
-@kernel
+@light
 def _measure(space: Distances, first: Ints, second: Ints, found: Floats) -> None:
     for place in range(len(first)):
         found[place] = distance(space, first[place], second[place])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from distcover.basics.arrays import Floats, Ints, floats, ints
-from distcover.kernels.jit import inline, kernel
+from distcover.kernels.jit import inline, light
 
 
 class SubsetRoutes:
@@ -67,7 +67,7 @@ def _shared(table: Floats, total: bool) -> list[int]:
     return sets[::-1]
 
 
-@kernel
+@light
 def _shortest(
     matrix: Floats, service: Floats, paths: Floats, previous: Ints, lengths: Floats, last: Ints
 ) -> None:
@@ -94,7 +94,7 @@ def _shortest(
         lengths[held] += spent
 
 
-@kernel
+@light
 def _share_out(loads: Floats, total: bool, best: Floats, taken: Ints) -> None:
     """Row r: the loads, falling, with which routes 0 to r best hold each set, or their total."""
     for held in range(loads.shape[1]):

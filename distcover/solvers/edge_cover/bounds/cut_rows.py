@@ -4,7 +4,7 @@ import numpy as np
 
 from distcover.basics.arrays import Flags, Floats, Ints, frozen, ints
 from distcover.kernels.adjacency import Adjacency, arcs_from, edges_at
-from distcover.kernels.jit import kernel
+from distcover.kernels.jit import light
 from distcover.kernels.linear_program import Entries
 from distcover.kernels.node_sets import NodeSets
 from distcover.solvers.edge_cover.instance import Arcs
@@ -35,7 +35,7 @@ def cut_entries(
     return inner, Entries(rows[keep], columns[keep], values)
 
 
-@kernel
+@light
 def _list_links(at: Adjacency, sets: NodeSets, member_of: Ints, found: Ints) -> None:
     """`within` is 0 for a link from outside, else 1 or 2 by which of its ends is the lower."""
     (start, neighbour, link), (set_start, set_nodes) = at, sets

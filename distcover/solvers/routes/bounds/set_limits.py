@@ -3,7 +3,7 @@
 import numpy as np
 
 from distcover.basics.arrays import Floats, Ints
-from distcover.kernels.jit import inline, kernel, merged
+from distcover.kernels.jit import inline, kernel
 
 _STEPS = 30
 
@@ -63,7 +63,7 @@ def ascend_on_set(
     return best, step
 
 
-@merged
+@inline
 def _span(matrix: Floats, penalties: Floats, costs: Floats, ends: Ints) -> float:
     """Prim's method: each stop's edge and its cost, and their total. Stop 0's is a dear loop."""
     waiting, total, newest = ends[2], 0.0, 0

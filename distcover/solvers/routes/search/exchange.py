@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from distcover.basics.arrays import Ints
-from distcover.kernels.jit import kernel, merged, step
+from distcover.kernels.jit import inline, kernel, step
 from distcover.kernels.primitives import RecordArray, below, uniform
 from distcover.solvers.routes.distances import Distances, distance, distance_back
 from distcover.solvers.routes.search.linked_routes import (
@@ -78,7 +78,7 @@ def candidate(space: Distances, stop: int, place: int, head: int) -> Any:
     return space.near[stop, place], space.gaps[stop, place]
 
 
-@merged
+@inline
 def _three_opt(
     space: Distances, stops: RecordArray, routes: RecordArray, t1: int, forward: bool, slack: float
 ) -> int:
@@ -226,7 +226,7 @@ def trade(
             work += _trade_at(linked, price, a, b, slack, room)
 
 
-@merged
+@inline
 def _trade_at(linked: Linked, price: Price, a: int, b: int, slack: float, room: _Room) -> int:
     """Make the best swap with cuts after a and b, unless it loses more than the slack."""
     (space, stops, routes, random), (crossings, carried) = linked, room

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from distcover.basics.arrays import Flags, Floats, Ints
-from distcover.kernels.jit import kernel, merged, step
+from distcover.kernels.jit import inline, kernel, step
 from distcover.kernels.primitives import RecordArray, below, record_type, uniform
 from distcover.solvers.routes.distances import distance, distance_back
 from distcover.solvers.routes.search.linked_routes import (
@@ -114,7 +114,7 @@ def _note(changes: RecordArray, count: int, stop: int, route: int, before: int, 
     return count + 1
 
 
-@merged
+@inline
 def _ruin(linked: Linked, scratch: Scratch, centre: int) -> int:
     """Move strings around the centre to the pool, in random order, and return their count."""
     space, stops, routes, random = linked
@@ -145,7 +145,7 @@ def _ruin(linked: Linked, scratch: Scratch, centre: int) -> int:
     return count
 
 
-@merged
+@inline
 def _recreate(
     linked: Linked, choices: Choices, price: Price, scratch: Scratch, removed: int
 ) -> tuple[int, bool]:
@@ -226,7 +226,7 @@ def _cheapest(linked: Linked, price: Price, cuts: Ints, stop: int) -> tuple[floa
     return best, best_route, best_before
 
 
-@merged
+@inline
 def _prune(linked: Linked, choices: Choices, changes: RecordArray, count: int) -> int:
     """Drop the stops that the insertions have made needless, where that shortens the route."""
     space, stops, routes, _ = linked
@@ -250,7 +250,7 @@ def _prune(linked: Linked, choices: Choices, changes: RecordArray, count: int) -
     return count
 
 
-@merged
+@inline
 def _settle(linked: Linked, price: Price, scratch: Scratch, count: int, slack: float) -> None:
     """Keep the changes if they raise the price by at most the slack, and undo them otherwise."""
     space, stops, routes, _ = linked

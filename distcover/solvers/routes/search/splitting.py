@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
 from distcover.basics.loading import load
-from distcover.kernels.jit import kernel
+from distcover.kernels.jit import light
 from distcover.solvers.routes.distances import Distances, distance, distances, legs
 from distcover.solvers.routes.search.annealing import Duties
 
@@ -145,7 +145,7 @@ def _matched(
     return routes
 
 
-@kernel
+@light
 def _cut(
     space: Distances, order: Ints, trips: Floats, steps: Floats, limits: Floats, starts: Ints
 ) -> int:

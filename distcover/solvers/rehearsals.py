@@ -1,0 +1,55 @@
+"""Small runs that between them call every kernel, with the types of arguments that real runs have.
+
+A kernel that none of them reaches is still compiled at its first use.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from distcover.generators import generate
+from distcover.kernels import jit
+from distcover.problems import problem_class
+from distcover.solvers.run import run
+
+_FEW, _SOME = ["0", "3", "5", "7", "9"], [str(node) for node in range(0, 60, 2)]
+_ITERATIONS = 2000
+
+
+class Rehearsal(NamedTuple):
+    problem: str
+    family: str
+    n: int
+    parameters: Mapping[str, Any] = {}
+    algorithm: str = "auto"
+    iterations: int = _ITERATIONS
+
+
+#: The slowest to compile come first, and neighbours share few kernels, so that no worker waits.
+REHEARSALS = (
+    Rehearsal("minmax-tour", "delaunay", 60, {"k": 3, "roots": ["1"], "terminals": _SOME}),
+    Rehearsal("tree-cover", "delaunay", 210, iterations=100),
+    Rehearsal("minmax-tree", "delaunay", 40, {"k": 3}, iterations=50),
+    Rehearsal("strong-path", "multi-weight", 100, {"bounds": [165, 165]}, iterations=5),
+    Rehearsal("minmax-tour", "directed", 20, {"k": 2, "roots": ["0"], "directed": True}),
+    Rehearsal("weak-tree", "multi-weight", 30, {"bounds": [100, 100]}, "gorain"),
+    Rehearsal("bounded-tree", "delaunay", 30, {"bound": 70}, iterations=50),
+    Rehearsal("directed-tree-cover", "directed", 30),
+    Rehearsal("directed-tree-cover", "directed", 12, {}, "nguyen"),
+    Rehearsal("directed-tree-cover", "directed", 30, {}, "spider-greedy"),
+    Rehearsal("minmax-tour", "gap-complete", 150, {"k": 2}, iterations=1),
+    Rehearsal("tour-cover", "delaunay", 12, {}, "konemann"),
+    Rehearsal("tree-cover", "delaunay", 12, {}, "konemann"),
+    Rehearsal("minmax-tour", "delaunay", 12, {"k": 2, "terminals": _FEW}),
+    Rehearsal("tour-cover", "delaunay", 30, iterations=100),
+    Rehearsal("minmax-tour", "delaunay", 3300, {"k": 2}, iterations=1),
+    Rehearsal("bounded-tour", "delaunay", 20, {"bound": 250, "roots": ["0"]}),
+)
+
+
+def rehearse(rehearsal: Rehearsal) -> None:
+    name, family, n, parameters, algorithm, iterations = rehearsal
+    weight = ["length", "time"] if family == "multi-weight" else None
+    options = {"iterations": iterations} if algorithm == "auto" else {}
+    with jit.always_compiling():
+        problem = problem_class(name)(generate(family, n, weight=weight), **parameters)
+        run(problem, algorithm, options=options)
