@@ -4,19 +4,21 @@ BIN := .venv/bin
 .PHONY: setup demo test lint benchmarks
 
 setup: .venv/installed
+	$(BIN)/distcover compile
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
 
-demo: setup
+# It compiles only the few kernels that it uses.
+demo: .venv/installed
 	$(BIN)/distcover sweep jobs/quickstart.yaml
 
 test: setup
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
-lint: setup
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict

@@ -45,9 +45,11 @@ available_node_types:
       # Runs lost with a node are retried, so spot instances will do.
       InstanceMarketOptions: {MarketType: spot}
 
-# Nodes need only distcover's dependencies, since each submission brings its code.
+# Each submission brings its own code. This copy is for compiling the kernels ahead, and serves
+# every submission in which they are the same.
 file_mounts:
   ~/distcover/pyproject.toml: ./pyproject.toml
+  ~/distcover/distcover: ./distcover
 
 setup_commands:
   - >-
@@ -59,6 +61,9 @@ setup_commands:
   - grep -q venv/bin/activate ~/.bashrc || echo 'source ~/venv/bin/activate' >> ~/.bashrc
 
 head_setup_commands: []
+
+worker_setup_commands:
+  - cd ~/distcover && ~/venv/bin/python -m distcover compile
 
 head_start_ray_commands:
   - ray stop

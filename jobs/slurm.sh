@@ -12,8 +12,11 @@
 set -euo pipefail
 shopt -s nullglob
 
-# Slurm calls this script again for each of the two steps.
+# Slurm calls this script again for each of the three steps.
 case ${1-} in
+--as-compile)
+    exec distcover compile
+    ;;
 --as-shard)
     shard=$SLURM_ARRAY_TASK_ID
     exec distcover sweep "$2" --shard "$shard/$3" --out "$4.shards/$shard-of-$3" "${@:5}"
@@ -40,8 +43,12 @@ done
 # A fault in the job shows here, and not after hours in the queue.
 distcover sweep "$job" --shard "1/$shards" --out "$out.shards/1-of-$shards" --dry-run "$@"
 mkdir -p "$out.shards"
+# Once, into the cache that the nodes share. Should it fail, each shard compiles what it needs.
+compile=$(sbatch --parsable --job-name distcover-compile --output "$out.shards/compile.log" \
+    ${options[@]+"${options[@]}"} "$0" --as-compile)
 array=$(sbatch --parsable --job-name distcover --output "$out.shards/%a-of-$shards.log" \
-    --array "1-$shards" ${options[@]+"${options[@]}"} "$0" --as-shard "$job" "$shards" "$out" "$@")
+    --array "1-$shards" ${options[@]+"${options[@]}"} --dependency "afterany:${compile%%;*}" \
+    "$0" --as-shard "$job" "$shards" "$out" "$@")
 # A shard with a failed run exits with 1, and its other runs are wanted all the same.
 merge=$(sbatch --parsable --job-name distcover-merge --output "$out.shards/merge.log" \
     ${options[@]+"${options[@]}"} --dependency "afterany:${array%%;*}" \

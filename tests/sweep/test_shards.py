@@ -125,5 +125,7 @@ def test_the_slurm_script_sweeps_each_shard_and_then_merges():
     path = os.pathsep.join((os.path.abspath("bin"), os.path.dirname(sys.executable), os.defpath))
     script = Path(__file__).parents[2] / "jobs" / "slurm.sh"
     words = [saved(job("refuses", seeds=3)), "2", "my out", "--time", "5", "--", "--workers", "0"]
-    subprocess.run([script, *words], env=os.environ | {"PATH": path}, check=True)
+    settings = os.environ | {"PATH": path, "NUMBA_DISABLE_JIT": "1"}
+    printed = subprocess.run([script, *words], env=settings, check=True, capture_output=True)
+    assert b"nothing to compile" in printed.stderr
     assert dc.open_results("my out").progress() == dc.results.Progress(3, 0, 0, 0, False)
