@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import distcover as dc
+from distcover.basics.clock import Deadline
 from distcover.basics.metrics import Metric
 from distcover.solvers.edge_cover import instance as instance_module
+from distcover.solvers.edge_cover.bounds.quick import ascent_bound
 from distcover.solvers.registry import algorithms_for
 from distcover.solvers.run import run
 from tests.solvers.edge_cover.brute_force import PROBLEMS, optimum, random_problem, relaxation
@@ -132,3 +134,15 @@ def test_a_run_cut_short_still_has_a_cover_and_a_true_bound(kind, limit):
         result = run(problem, name, time_limit=limit)
         assert result.lower_bound <= best.objective <= result.objective * (1 + 1e-12), name
         assert result.objective <= (result.guarantee or np.inf) * best.objective, name
+
+
+@pytest.mark.parametrize("kind", PROBLEMS)
+def test_the_bound_of_a_run_that_has_no_time_left_is_true(kind):
+    bounds = []
+    for seed in range(80):
+        problem = random_problem(kind, seed)
+        if (best := optimum(problem)) is not None:
+            instance = instance_module.prepare(problem)
+            bounds.append(ascent_bound(instance, Deadline(0.0)) * instance.scale)
+            assert bounds[-1] <= best * (1 + 1e-9)
+    assert max(bounds) > 0

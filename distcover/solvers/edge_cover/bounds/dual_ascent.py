@@ -13,7 +13,7 @@ from distcover.kernels.jit import kernel
 from distcover.kernels.node_sets import NodeSets, store_set
 from distcover.kernels.primitives import Heap, heap_pop, heap_push
 
-_ARCS_PER_SLICE = 5_000_000
+_ARCS_PER_SLICE = 1_000_000
 # A set keeps its turn until its cut is this much larger than the next one's.
 _PATIENCE = 1.25
 

@@ -26,18 +26,31 @@ def lower_bound(problem: EdgeCover) -> float:
 
 
 def ascent_bound(instance: Instance, deadline: Deadline) -> float:
-    """The value of a dual ascent, in the instance's costs."""
+    """The value of a dual ascent, in the instance's costs. Without time for one, a weaker bound."""
     if not len(instance.demands):
         return 0.0
     if instance.partial:
         return _point_set_bound(instance)
-    if instance.directed and len(instance.roots) > 1:
-        return _ascent_from_any_root(instance, deadline)
+    ascent = _ascent_from_any_root if instance.directed and len(instance.roots) > 1 else _ascent
+    value = 0.0 if deadline.expired else ascent(instance, deadline)
+    return max(value, _entry_bound(instance)) if deadline.expired else value
+
+
+def _entry_bound(instance: Instance) -> float:
+    """A bound in one pass. Each node but the root is entered, and its demands share that cost."""
+    entry = instance.cheapest_entry
+    first, second = instance.demands.T
+    sharers = np.bincount(np.append(first, second[first != second]), minlength=instance.n)
+    share = entry / np.maximum(sharers, 1)
+    paid = np.minimum(share[first], share[second])
+    # The root pays nothing. The subtraction magnifies rounding errors.
+    return max(0.0, float(paid.sum() - entry[sharers > 0].max() * (1 + 1e-9)))
+
+
+def _ascent(instance: Instance, deadline: Deadline) -> float:
     # Calling two nodes roots at once only lowers the bound.
-    roots = marked(instance.n, certain_roots(instance))
-    return ascend(instance.entering, instance.arcs.costs.copy(), roots, instance.demands, deadline)[
-        0
-    ]
+    roots, costs = marked(instance.n, certain_roots(instance)), instance.arcs.costs.copy()
+    return ascend(instance.entering, costs, roots, instance.demands, deadline)[0]
 
 
 def _ascent_from_any_root(instance: Instance, deadline: Deadline) -> float:
