@@ -10,8 +10,6 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field, TypeAdapter, ValidationError
-from scipy.sparse.csgraph import breadth_first_order
-from scipy.spatial import KDTree
 
 from distcover.basics.arrays import Floats, Ints, distinct, floats, ints, marked
 from distcover.basics.metrics import Metric
@@ -21,8 +19,6 @@ from distcover.conversion.floors import grid_edges
 from distcover.errors import InputError, quote, suggest
 from distcover.formats.transforms import connected, sparse_edges
 from distcover.graph import Graph
-from distcover.kernels.forests import as_matrix, components
-from distcover.kernels.points import pair_edges
 
 #: Points lie in a square with sides of this length.
 SIDE = 100.0
@@ -95,11 +91,13 @@ def _delaunay(n: int, random: Generator) -> Graph:
 
 
 def _geometric(n: int, random: Generator, degree: Degree = 8) -> Graph:
+    from distcover.kernels.points import kd_tree, pair_edges
+
     check_size(edges=int(n * min(degree, n) / 2))
     graph = _points(n, random)
     assert graph.metric
     radius = SIDE * math.sqrt(degree / (math.pi * n))
-    pairs = ints(KDTree(graph.metric.points).query_pairs(radius, output_type="ndarray"))
+    pairs = ints(kd_tree(graph.metric.points).query_pairs(radius, output_type="ndarray"))
     return graph.with_edges(connected(graph.metric, pair_edges(n, *pairs.T))[0])
 
 
@@ -124,6 +122,10 @@ def _grid(
 
 def _free_cells(n: int, random: Generator, obstacles: float) -> Any:
     """A square with exactly n free cells, all connected."""
+    from scipy.sparse.csgraph import breadth_first_order
+
+    from distcover.kernels.forests import as_matrix, components
+
     side = math.ceil(math.sqrt(n / (1 - obstacles)))
     if not obstacles:
         return (np.arange(side * side) < n).reshape(side, side)
@@ -150,6 +152,8 @@ def _directed(n: int, random: Generator, degree: Degree = 5) -> Graph:
 
 def _random_graph(n: int, random: Generator, size: float, directed: bool) -> Graph:
     """A random tree out of node 0, and random other pairs up to `size` edges in all."""
+    from distcover.kernels.points import pair_edges
+
     wanted = max(n - 1, round(size))
     check_size(edges=wanted)
 

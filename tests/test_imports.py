@@ -39,3 +39,9 @@ def test_arrow_still_knows_pandas_after_a_read():
         "assert pa.array(pd.Series([1.0, float('nan')])).null_count == 1\n"
         "assert pa.array([1, pd.NA], from_pandas=True).null_count == 1"
     )
+
+
+def test_listing_loads_no_solver():
+    modules = imported_by("from distcover.cli import app; app(['list'], standalone_mode=False)")
+    assert "distcover.generators" in modules
+    assert modules & {*UNUSED, "numba", "scipy"} == set()
