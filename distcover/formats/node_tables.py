@@ -34,10 +34,11 @@ def service_times(source: Source, graph: Graph, usable: Callable[[], Ints]) -> t
         and (len(cells) > 1 and any(map(headers.names_a_duration, cells)))
     )
     table = read_table(source)
-    if len(table.columns) < 2 or not len(table):
+    columns = [column for column in table.columns if not column.is_empty]
+    if len(columns) < 2:
         raise InputError("it has no column of times", "Write a row for each stop, as in: V001,30")
-    times = _time_column(table.columns, table.header)
-    others = [column for column in table.columns if column is not times]
+    times = _time_column(columns, table.header)
+    others = [column for column in columns if column is not times]
     nodes = _placed_nodes(others, graph, source.reading, usable)
     if nodes is None:
         names = others[headers.name_column([column.name for column in others]) or 0]
@@ -56,7 +57,7 @@ def service_times(source: Source, graph: Graph, usable: Callable[[], Ints]) -> t
     values = times.numbers(source.reading, allow_empty=True)
     times.refuse(values < 0, "is negative", "Make it 0 or more.")
     axes = (headers.axis_columns([column.name for column in others]) or [()])[0]
-    idle = [column for i, column in enumerate(others) if i not in axes and not column.is_empty]
+    idle = [column for i, column in enumerate(others) if i not in axes]
     source.reading.unused(
         [quote(column.name) for column in idle if not headers.is_label(column.name)]
     )
@@ -136,11 +137,11 @@ def _placed_nodes(
         cause = f"the place is {moves[worst]:,.0f}{unit} from the nearest usable node"
         fix = "Check that its coordinates are not swapped, and that the graph covers it."
         raise InputError(cause, fix, place=axes[0].place(worst))
-    shared = len(nodes) - len(first_places(nodes))
-    reading.note(
+    shared = len(np.unique(points, axis=0)) - len(first_places(nodes))
+    (reading.caveat if shared else reading.note)(
         f"{counted(len(nodes), 'place')} went to the nearest usable node; the largest move is "
         f"{moves[worst]:,.4g}{unit}, at {axes[0].place(worst)}"
-        + (f"; {shared:,} came to the same node as another" if shared else "")
+        + (f"; {shared:,} came to the same node as another, and count as one" if shared else "")
     )
     return nodes
 

@@ -31,6 +31,7 @@ def street():
     [
         "id,minutes\nb,30\nc,15\nd,0\n",
         "Visit (min);Name\n30;b\n15;c\n0;d\n",
+        ",id,minutes\n,b,30\n,c,15\n,d,0\n",
         "b,30\nc,15\nd,0\n",
         "id,lat,lon,service\na,43.7,7.4,\nb,43.7,7.41,30\nc,43.71,7.41,15\nd,43.71,7.42,0\n",
     ],
