@@ -49,7 +49,9 @@ def search_thresholds(
     low = math.ceil(low) if instance.whole else low
     if not tours:
         context.report(best.cover())
-    context.report(lower_bound=minmax_bound(instance, tours, deadline))
+    # An earlier search of the same run has found this bound already.
+    if not (deadline.expired and context.lower_bound):
+        context.report(lower_bound=minmax_bound(instance, tours, deadline))
 
     def settled() -> bool:
         close = high <= low * (1 + eps) and (not instance.whole or heaviest <= factor * low)

@@ -99,7 +99,7 @@ def _spread(instance: MinMaxInstance, known: float, deadline: Deadline) -> float
     Returns 0 as soon as that cannot exceed `known`.
     """
     stops = instance.stops
-    if instance.k >= len(stops):
+    if instance.k >= len(stops) or deadline.expired:
         return 0.0
     explorer = Explorer(instance.network)
     nearest, place, radius = np.full(len(stops), np.inf), 0, 0.0
