@@ -2,7 +2,7 @@
 #
 #   distcover sweep jobs/factors.yaml && distcover report results/factors
 #
-# Look at "Proved factors and observed ratios", at the top of the report. The graphs are small so
+# Look at "Proved factors and observed ratios", at the end of the report. The graphs are small so
 # that `exact` proves the optimum, which makes each ratio a true one; "Optimum known" says how
 # often it did. The gap-* graphs are built to be hard: see what gap-directed does to the
 # primal-dual `nguyen`, which has no factor.

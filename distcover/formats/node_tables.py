@@ -14,7 +14,6 @@ from distcover.errors import Caveat, InputError, counted, placed, quote
 from distcover.formats.source import Source
 from distcover.formats.tabular import read_table
 from distcover.graph import Graph
-from distcover.kernels.forests import components
 
 #: A place is refused if its node is farther off than this share of the graph's width, or of a km.
 _FAR_SHARE, _NEAR_METRES = 0.5, 1000.0
@@ -82,6 +81,9 @@ def nodes_by_place(source: Source, graph: Graph, usable: Callable[[], Ints]) -> 
 
 def usable_nodes(graph: Graph, directed: bool) -> Ints:
     """The nodes with coordinates in the largest set that all reach one another."""
+    # A sweep that resumes reads this module, and must not load Numba.
+    from distcover.kernels.forests import components
+
     assert graph.coordinates is not None
     usable = ~np.isnan(graph.coordinates).any(axis=1)
     if not graph.metric and usable.any():

@@ -33,7 +33,9 @@ Value = TypeVar("Value")
 _MATRIX_SHARE, _TOUR_SHARE = 0.55, 0.4
 #: The final cooling is at least this many times as long as the one before it.
 _FINAL = 5
-_BOUND_STEPS, _MOVES_PER_LP_ROUND, LABELS_PER_MOVE = 3000, 4000, 25
+#: Without a clock: the ascent's steps, the moves per stop that pay for a round of the length
+#: program, and the labels that a move pays for.
+_BOUND_STEPS, _MOVES_PER_LP_ROUND, LABELS_PER_MOVE = 3000, 300, 25
 #: An instance of at most this many stops has stalled after so many coolings without a gain.
 _SMALL, _STALLED = 330, 50
 #: Each cooling is this much longer than the last. A small instance gains more from many starts.
@@ -201,9 +203,8 @@ class RouteRecipe(Recipe):
         return held_karp_loads(self.stops, self.table, routes, budget.deadline, steps)
 
     def lp_rounds(self, rounds: Iterator[Value], budget: Budget) -> Iterator[Value]:
-        return (
-            islice(rounds, int(budget.moves // _MOVES_PER_LP_ROUND)) if budget.counted else rounds
-        )
+        most = budget.moves // (_MOVES_PER_LP_ROUND * self.stops.count)
+        return islice(rounds, int(most)) if budget.counted else rounds
 
     def refuse_if_large(self, routes: int) -> None:
         if (size := routes * (self.stops.count + 1) ** 2) > MAX_MODEL_SIZE:
