@@ -53,7 +53,7 @@ _ROUNDING = 1 + 5e-13
 class RouteRecipe(Recipe):
     """Search in ever longer coolings, and raise the bound once the routes are good."""
 
-    reserve = 0.02
+    reserve = 0.03
     stops: Stops
     table: Table | None = None
     #: The best routes, and their fleet.
@@ -111,11 +111,7 @@ class RouteRecipe(Recipe):
         schedule = Schedule(moves, budget.counted)
         if not context.proved:
             deadline = Deadline(budget.deadline.remaining - self.handling)
-            self.cool(
-                schedule.varied(context.rng) if self.is_small and not last else schedule,
-                deadline,
-                last,
-            )
+            self.cool(schedule if last else schedule.varied(context.rng), deadline, last)
         return moves or 0.0
 
     def lengthen_cooling(self) -> None:
@@ -181,10 +177,6 @@ class RouteRecipe(Recipe):
             and self.table.space.exact
             and 2 < self.stops.count <= _LP_STOPS
         )
-
-    def program_share(self, generates: bool) -> float:
-        """A large instance has little time to spare, and generated routes need some too."""
-        return (0.3 if generates else 0.6) if self.is_small else 0.12
 
     def suits_generation(self, routes: int) -> bool:
         is_short = self.stops.count <= min(_GENERATED_STOPS, _STOPS_PER_ROUTE * routes)

@@ -118,7 +118,7 @@ class _Auto(RouteRecipe):
     def strong_bounds(self) -> Iterator[Step]:
         generates = self.suits_generation(len(self.stops.fleet.sites))
         if self.has_length_program:
-            yield Step(self.length_program, self.program_share(generates))
+            yield Step(self.length_program, 0.6 if self.is_small and not generates else 0.3)
         if generates:
             yield Step(self.generate_routes, 0.5)
 
