@@ -119,6 +119,13 @@ def waits_at(problem, context, marks, held=0):
     return fine(problem, context)
 
 
+def waits_after(problem, context, marks, runs):
+    """Once so many runs have begun, in whichever order, the next waits for a file."""
+    Path(marks, f"began-{context.seed}").touch()
+    is_held = len(list(Path(marks).glob("began-*"))) > runs
+    return waits_at(problem, context, marks, context.seed if is_held else None)
+
+
 def spreads(problem, context):
     """Says how many workers it has."""
     assert context.map(partial(_nap, 0.05), range(10)) == list(range(10))

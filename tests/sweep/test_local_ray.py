@@ -20,7 +20,10 @@ pytestmark = pytest.mark.usefixtures("folder")
 
 def held_sweep(**keys):
     """A sweep that has stored five of its six runs, and is busy with the last."""
-    saved(job("waits_at", seeds=6, options={"marks": os.getcwd(), "held": 5}))
+    options = {"marks": os.getcwd(), "runs": 5}
+    # Two runs are left to Ray, too few for a batch, in which one could wait behind the other.
+    dc.sweep(saved(job("waits_after", seeds=4, options=options)), workers=0)
+    saved(job("waits_after", seeds=6, options=options))
     sweep = started("sweep", "job.yaml", "--workers", "1", start_new_session=True, **keys)
     wait_for(lambda: stored_count("results/t") == 5, sweep)
     return sweep
@@ -124,7 +127,7 @@ def test_ctrl_c_saves_and_says_how_to_go_on():
     os.killpg(sweep.pid, signal.SIGINT)
     _, errors = sweep.communicate(timeout=300)
     assert sweep.returncode == 130, errors
-    assert "5 runs saved in results/t, 1 to do. Run the same command again" in errors
+    assert "1 run saved in results/t, 1 to do. Run the same command again" in errors
     assert "Traceback" not in errors
     wait_until_gone(processes)
     assert_whole("results/t", 5)
