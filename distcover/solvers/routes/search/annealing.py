@@ -126,6 +126,12 @@ class RouteSearch:
             hurry = 0.0 if schedule.repeatable else (clock.now() - began) / seconds
             progress = max(done / moves, hurry)
 
+    def cooled(self, schedule: Schedule, deadline: Deadline) -> list[Ints]:
+        """The best routes after the whole schedule."""
+        for _ in self.anneal(schedule, deadline):
+            pass
+        return self.best()
+
     def _run_round(self, temperature: float, softness: float, moves: int) -> None:
         linked, turns, self._cursor = self._linked, (self._cursor, moves), self._cursor + moves
         within = reorder if self._space.symmetric else reorder_one_way

@@ -33,20 +33,13 @@ def balanced(
 
     Each level is a cooling in which the settled routes may change, but may not grow.
     """
-    count, sizes, total = len(routes), routing.fleet.sizes, total_under is not None
-    levels = (
-        [] if total else np.unique(np.geomspace(1, count, _LEVELS + 1).astype(int))[:-1].tolist()
-    )
-    levels = list(range(1, count)) if count <= _LEVELS and not total else levels
+    sizes = routing.fleet.sizes
+    levels = _levels(len(routes)) if total_under is None else []
     share = Schedule(max(1, (schedule.moves or 0) // (len(levels) + 1)), schedule.repeatable)
 
     def cooled(duties: Duties, left: int) -> Routes:
-        search = RouteSearch(routing.space, routes, rng, duties)
-        for _ in search.anneal(
-            share, deadline if schedule.repeatable else deadline.share(1 / left)
-        ):
-            pass
-        return search.best()
+        until = deadline if schedule.repeatable else deadline.share(1 / left)
+        return RouteSearch(routing.space, routes, rng, duties).cooled(share, until)
 
     for done, settled in enumerate(levels):
         if deadline.expired:
@@ -60,6 +53,13 @@ def balanced(
         caps = routing.lengths(routes) if total_under is None else total_under * sizes
         routes = cooled(Duties(routing.table.service, caps=caps * _ROUNDING, total=True), 1)
     return [in_best_order(routing, route) for route in routes]
+
+
+def _levels(count: int) -> list[int]:
+    """How many of the routes are settled in each cooling."""
+    if count <= _LEVELS:
+        return list(range(1, count))
+    return sorted({int(settled) for settled in np.geomspace(1, count, _LEVELS + 1)})[:-1]
 
 
 def in_best_order(routing: Routing, route: Ints) -> Ints:

@@ -86,7 +86,4 @@ def shortened(
     """A better loop through the same stops, if they all reach one another."""
     if len(order) < 4 or not np.isfinite(legs(space, order)).all():
         return order
-    search = RouteSearch(space, [order], rng)
-    for _ in search.anneal(schedule, deadline):
-        pass
-    return search.best()[0]
+    return RouteSearch(space, [order], rng).cooled(schedule, deadline)[0]
