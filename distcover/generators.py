@@ -12,6 +12,7 @@ from numpy.random import Generator
 from pydantic import Field, TypeAdapter, ValidationError
 
 from distcover.basics.arrays import Floats, Ints, distinct, floats, ints, marked
+from distcover.basics.floor import Floor
 from distcover.basics.metrics import Metric
 from distcover.basics.names import Numbered, Weight
 from distcover.basics.size_limits import check_size
@@ -115,9 +116,10 @@ def _grid(
 ) -> Graph:
     free = _free_cells(n, random, obstacles)
     tails, heads = grid_edges(free)
-    coordinates = floats(np.argwhere(free)[:, ::-1])
+    floor = Floor.of(free)
+    floor = replace(floor, rows=floor.height - 1 - floor.rows)  # Node 0 is at the bottom.
     weights = floats(random.integers(1, 11, len(tails)))
-    return Graph(Numbered(n), tails, heads, weights, coordinates=coordinates)
+    return Graph(Numbered(n), tails, heads, weights, coordinates=floor.centres(), floor=floor)
 
 
 def _free_cells(n: int, random: Generator, obstacles: float) -> Any:

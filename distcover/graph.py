@@ -21,6 +21,7 @@ from distcover.basics.arrays import (
     marked,
     pair_keys,
 )
+from distcover.basics.floor import Floor
 from distcover.basics.loading import arrow_without_pandas
 from distcover.basics.metrics import Kind, Metric
 from distcover.basics.names import HOPS as HOPS
@@ -93,6 +94,8 @@ class Graph:
     corrected_in: int = 0
     #: The bends of each stored edge, from its tail to its head; None if all are straight.
     shapes: Shapes | None = None
+    #: Each node's column and row, if the graph is a floor of square cells.
+    floor: Floor | None = None
 
     def __post_init__(self) -> None:
         shape = len(self.weight_names), len(self.tails)
@@ -223,9 +226,9 @@ class Graph:
     def nodes(self, names: Iterable[Hashable], role: str = "node") -> Ints:
         return ints([self.node(name, role) for name in names])
 
-    def labels(self, nodes: Ints) -> list[Hashable]:
-        """The user's names for an array of node numbers."""
-        return [self.names[node] for node in nodes.tolist()]
+    def labels(self, nodes: Ints | Sequence[int]) -> list[Hashable]:
+        """The user's names for node numbers."""
+        return [self.names[node] for node in np.asarray(nodes).tolist()]
 
     def position(self, node: int) -> dict[str, float]:
         """A node's `x` and `y`, or nothing if they are unknown."""

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from distcover.basics.arrays import Flags, Floats, Ints, floats, ints
+from distcover.basics.floor import Floor
 from distcover.basics.size_limits import check_size
 from distcover.conversion.columns import Column, Table
 from distcover.conversion.numbering import as_text
@@ -27,13 +28,15 @@ def floor_fields(free: Flags, reading: Reading) -> Fields:
     if not free.any():
         raise InputError("the floor has no free cell", "Check which cells are meant to be free.")
     tails, heads = grid_edges(free)
-    rows, columns = np.nonzero(free)
+    floor = Floor.of(free)
+    cells = zip(floor.columns.tolist(), floor.rows.tolist(), strict=True)
     reading.note("each free cell is joined to the four beside it, and not diagonally")
     return {
-        "names": [f"{x}_{y}" for x, y in zip(columns.tolist(), rows.tolist(), strict=True)],
+        "names": [f"{x}_{y}" for x, y in cells],
         "tails": tails,
         "heads": heads,
-        "coordinates": np.column_stack((columns, len(free) - 1 - rows)),
+        "coordinates": floor.centres(),
+        "floor": floor,
     } | weight_fields([], len(tails), reading)
 
 

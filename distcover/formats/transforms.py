@@ -158,6 +158,7 @@ def keep_largest_component(graph: Graph) -> Graph:
         tails=numbers[kept.tails],
         heads=numbers[kept.heads],
         coordinates=None if graph.coordinates is None else graph.coordinates[keep],
+        floor=graph.floor and graph.floor.take(keep),
         listed=renumbered(listed),
         zones=renumbered(graph.zones),
         node_values={name: values[keep] for name, values in graph.node_values.items()},
