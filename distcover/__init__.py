@@ -4,12 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from distcover.api import solve
+from distcover.check.certificates import verified_bound
 from distcover.check.solution_files import verify
 from distcover.context import Context, Outcome
 from distcover.errors import (
     DistcoverError,
     InfeasibleError,
     InputError,
+    InvalidCertificateError,
     InvalidCoverError,
     UnsupportedError,
 )
@@ -68,6 +70,7 @@ __all__ = [
     "Graph",
     "InfeasibleError",
     "InputError",
+    "InvalidCertificateError",
     "InvalidCoverError",
     "MinMaxPath",
     "MinMaxTour",
@@ -97,6 +100,7 @@ __all__ = [
     "read",
     "solve",
     "sweep",
+    "verified_bound",
     "verify",
     "write_report",
 ]

@@ -15,6 +15,7 @@ from distcover.basics import clock
 from distcover.basics.clock import Deadline
 from distcover.basics.precision import meets
 from distcover.problems import Problem
+from distcover.proof import Proof, best_proof
 from distcover.solution import Cover, Solution, objective
 
 Item = TypeVar("Item")
@@ -50,6 +51,8 @@ class Outcome:
     probe: float | None = None
     #: Anything else that the caller needs.
     extra: Any = None
+    #: The best bound with evidence, where `lower_bound` has none.
+    proof: Proof | None = None
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,8 @@ class Context:
         self.cover: Cover | None = None
         self.objective = math.inf
         self.guarantee: float | None = None
+        #: The best reported bound that has evidence.
+        self.proof: Proof | None = None
         self.trace: list[Improvement] = []
         self.subproblems: list[Subproblem] = []
         #: CPU time that `map` spent in other processes.
@@ -152,6 +157,7 @@ class Context:
             self.cover, self.objective = cover, value
         if lower_bound is not None:
             self._reported_bound = max(self._reported_bound, float(lower_bound))
+            self.proof = best_proof(self.proof, lower_bound)
         if guarantee is not None:
             self.guarantee = float(min(guarantee, self.guarantee or math.inf))
         if self._on_report:
@@ -164,7 +170,8 @@ class Context:
 
     def solution(self, message: str = "") -> Solution:
         """The best of everything reported."""
-        return Solution(self.cover, self._reported_bound, self.guarantee, message)
+        bound = max(self.proof or 0.0, self._reported_bound)
+        return Solution(self.cover, bound, self.guarantee, message)
 
     def with_factor(self, factor: float, proved: bool = True) -> Solution:
         """The best of everything reported, with a factor that is proved or that the bound shows."""
@@ -186,7 +193,8 @@ class Context:
         for call in self._executor.imap(partial(_timed, function), list(items)):
             outcome = call.value if isinstance(call.value, Outcome) else Outcome("done")
             root = None if outcome.root is None else str(self.problem.graph.names[outcome.root])
-            found = outcome.probe, outcome.status, outcome.objective, outcome.lower_bound
+            bound = None if outcome.lower_bound is None else float(outcome.lower_bound)
+            found = outcome.probe, outcome.status, outcome.objective, bound
             self.subproblems.append(Subproblem(root, *found, call.seconds, call.host, call.pid))
             if (call.host, call.pid) != here:
                 self.remote_cpu_seconds += call.cpu_seconds

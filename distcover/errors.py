@@ -54,6 +54,10 @@ class InvalidCoverError(DistcoverError):
     """The checker rejects a cover or its bound; the text says what is wrong."""
 
 
+class InvalidCertificateError(DistcoverError):
+    """The checker refuses a certificate; the text says what is wrong."""
+
+
 class Caveat(str):
     """A note that can change the objective, and so is shown beside the status and on the plot."""
 

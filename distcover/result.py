@@ -14,6 +14,7 @@ from distcover.context import Improvement, Subproblem
 from distcover.errors import Caveat
 from distcover.notes import Walk, about_answer
 from distcover.problems import Problem
+from distcover.proof import CERTIFICATE_FORMAT_VERSION, Proof
 from distcover.solution import Piece, Solution
 
 #: The version of the solution file, which is `Result.to_dict` as JSON.
@@ -167,6 +168,8 @@ class Result:
     options: Mapping[str, Any] = field(default_factory=dict)
     trace: list[Improvement] = field(default_factory=list)
     subproblems: list[Subproblem] = field(default_factory=list)
+    #: The best bound that has evidence.
+    proof: Proof | None = None
 
     def __repr__(self) -> str:
         bound = self.lower_bound and shown_bound(self.lower_bound, self.objective)
@@ -184,6 +187,20 @@ class Result:
         if self.objective is None or self.lower_bound is None:
             return None
         return (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
+
+    @property
+    def checkable_bound(self) -> float:
+        """The bound that `certificate` proves."""
+        return self.source.unit.certify(self.proof or 0.0)
+
+    def certificate(self) -> dict[str, Any]:
+        """The evidence for `checkable_bound`, as the object in a certificate file."""
+        return {
+            "format_version": CERTIFICATE_FORMAT_VERSION,
+            "problem": self.problem,
+            "lower_bound": self.checkable_bound,
+            "evidence": (self.proof or Proof(0.0, "none")).evidence(),
+        }
 
     @cached_property
     def notes(self) -> list[str]:

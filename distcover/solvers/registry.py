@@ -129,7 +129,8 @@ def quick_bound(problem: Problem) -> float:
     """A cheap proved bound, for users' algorithms and for any result that has none."""
     family = "edge_cover" if isinstance(problem, EdgeCover) else "node_cover"
     family = "routes" if problem.serves_stops and not problem.is_plain else family
-    return float(_load(f"{family}.bounds.quick:lower_bound")(problem))
+    bound: float = _load(f"{family}.bounds.quick:lower_bound")(problem)
+    return bound
 
 
 @cache

@@ -14,6 +14,7 @@ from distcover.check.covers import check_cover, named_parts
 from distcover.context import Context, Executor, Improvement
 from distcover.errors import InfeasibleError, InputError, InvalidCoverError, UnsupportedError, quote
 from distcover.problems import MinMaxCover, Problem
+from distcover.proof import best_proof
 from distcover.result import Result
 from distcover.solution import Cover, Piece, Solution
 from distcover.solvers import registry
@@ -76,11 +77,12 @@ def run(
         options=options,
         trace=context.trace,
         subproblems=context.subproblems,
+        proof=context.proof,
     )
     if infeasible:
         return result
     has_own_bound = ours and max(solution.lower_bound, context.lower_bound) > 0
-    solution = solution if has_own_bound else _with_quick_bound(problem, solution)
+    result = result if has_own_bound else _with_quick_bound(result, solution)
     return _with_answer(result, solution, context.lower_bound)
 
 
@@ -88,8 +90,7 @@ def result_from(
     blank: Result, solution: Solution, steps: list[Improvement], certified_bound: float = 0.0
 ) -> Result:
     """Check an answer that another process left. Its trace is those `steps` that lead to it."""
-    problem = blank.source
-    result = _with_answer(blank, _with_quick_bound(problem, solution), certified_bound)
+    result = _with_answer(_with_quick_bound(blank, solution), solution, certified_bound)
     least = math.inf if result.objective is None else result.objective * (1 - 1e-12)
     final, best, bound = result.lower_bound or 0.0, None, 0.0
     trace: list[Improvement] = []
@@ -158,16 +159,19 @@ def _as_solution(answer: object) -> Solution:
     return answer
 
 
-def _with_quick_bound(problem: Problem, solution: Solution) -> Solution:
+def _with_quick_bound(result: Result, solution: Solution) -> Result:
     if solution.parts is None:
-        return solution
-    check_cover(problem, solution.parts)
-    return replace(solution, lower_bound=max(solution.lower_bound, registry.quick_bound(problem)))
+        return result
+    check_cover(result.source, solution.parts)
+    bound = registry.quick_bound(result.source)
+    return replace(result, lower_bound=bound, proof=best_proof(result.proof, bound))
 
 
 def _with_answer(result: Result, solution: Solution, reported_bound: float) -> Result:
     problem = result.source
-    bound = max(reported_bound, problem.unit.certify(solution.lower_bound))
+    stated = max(solution.lower_bound, result.lower_bound or 0.0)
+    bound = max(reported_bound, problem.unit.certify(stated))
+    result = replace(result, proof=best_proof(result.proof, solution.lower_bound))
     if solution.parts is None:
         message = solution.message or "no cover was found, and none was ruled out"
         return replace(result, status="unknown", lower_bound=bound, message=message)

@@ -116,6 +116,7 @@ class Recipe(ABC):
     def fork(self, context: Context) -> Self:
         """A copy that works by itself, from the same cover and bound."""
         context.report(self.context.cover, self.context.lower_bound)
+        context.report(lower_bound=self.context.proof)
         fork = copy.copy(self)
         fork.context, fork.budget = context, Budget(context.deadline)
         return fork
@@ -191,6 +192,7 @@ class Recipe(ABC):
             seeds = context.rng.integers(2**63, size=context.workers).tolist()
             for outcome in context.imap(partial(_work_alone, fork), enumerate(seeds)):
                 context.report(outcome.cover, outcome.lower_bound)
+                context.report(lower_bound=outcome.proof)
                 self.adopt(outcome.extra)
                 if context.proved:
                     return
@@ -205,4 +207,5 @@ def _work_alone(shared: Recipe, worker: tuple[int, int]) -> Outcome:
     recipe.search(recipe.budget)
     value = None if context.cover is None else context.objective
     status = "bound" if number == 0 else "unknown" if value is None else "feasible"
-    return Outcome(status, context.cover, value, context.lower_bound, extra=recipe.findings())
+    found = context.cover, value, context.lower_bound
+    return Outcome(status, *found, extra=recipe.findings(), proof=context.proof)

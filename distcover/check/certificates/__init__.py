@@ -1,0 +1,52 @@
+"""Derive a lower bound from a certificate and the instance alone.
+
+A certificate names one argument and holds its evidence. Each argument is a function that returns a
+bound which is true whatever the evidence says, or refuses it. The function allows for cancellation;
+`Unit.certify` then allows for the rounding of plain sums.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from distcover.check.certificates.evidence import Evidence
+from distcover.errors import InvalidCertificateError, quote
+from distcover.problems import Problem
+from distcover.proof import CERTIFICATE_FORMAT_VERSION
+
+#: Each kind of evidence, and its `module:function` in this folder.
+ARGUMENTS = {
+    "none": "evidence:nothing",
+}
+
+
+def verified_bound(problem: Problem, certificate: Mapping[str, Any]) -> float:
+    """The lower bound that a certificate proves for a problem.
+
+    Raises `InvalidCertificateError` if it is damaged or proves nothing about such a problem.
+    """
+    whole = Evidence(certificate)
+    if whole.count("format_version") != CERTIFICATE_FORMAT_VERSION:
+        raise whole.fault("format_version", "is unknown; upgrade distcover")
+    if (name := whole.text("problem")) != problem.name:
+        raise InvalidCertificateError(f"it is for {quote(name)}, not for {problem.name}")
+    evidence = whole.record("evidence")
+    if (kind := evidence.text("kind")) not in ARGUMENTS:
+        raise evidence.fault("kind", f"{quote(kind)} is unknown")
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            bound = float(_argument(kind)(problem, evidence))
+    except ArithmeticError:
+        bound = math.nan
+    if not bound < math.inf:
+        raise InvalidCertificateError("its evidence leads to no finite bound")
+    return problem.unit.certify(bound)
+
+
+def _argument(kind: str) -> Callable[[Problem, Evidence], float]:
+    module, name = ARGUMENTS[kind].split(":")
+    function: Callable[..., float] = getattr(import_module(f"{__name__}.{module}"), name)
+    return function
