@@ -4,13 +4,25 @@ import atexit
 import gc
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 from distcover.basics import clock
+
+#: Called with the name of each kernel that is about to be compiled, since the cache lacks it.
+compile_listeners: list[Callable[[str], None]] = []
+
+
+@contextmanager
+def listening(listeners: list[Any], listener: Callable[..., None]) -> Iterator[None]:
+    listeners.append(listener)
+    try:
+        yield
+    finally:
+        listeners.remove(listener)
 
 
 @cache

@@ -2,19 +2,21 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 
 from distcover.basics import clock
+from distcover.basics.loading import compile_listeners
 from distcover.kernels.cache import KernelCache
 from distcover.kernels.helper_compiler import HelperCompiler
 from distcover.kernels.interpreting import entries, interpret
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Arguments = ParamSpec("Arguments")
 
 # Kernels allocate nothing, so they do without reference counts: a third faster to compile and run.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
@@ -23,6 +25,7 @@ _PYTHON_SECONDS, _PYTHON_ENTRIES = 0.15, 12_000
 #: What it costs to decide that.
 _CALL_SECONDS = 3e-4
 _may_interpret = ContextVar("may_interpret", default=True)
+_searching = ContextVar("searching", default=True)
 
 
 def kernel(function: Function) -> Function:
@@ -35,6 +38,8 @@ def kernel(function: Function) -> Function:
 
     def compile_off_the_clock(signature: Any) -> Any:
         with clock.paused(), cache.turn(signature):
+            for listener in () if cache.holds(signature) else compile_listeners:
+                listener(function.__name__)
             return compile_signature(signature)
 
     dispatcher.compile = compile_off_the_clock
@@ -70,14 +75,34 @@ def light(function: Function) -> Function:
     return cast(Function, call)
 
 
-@contextmanager
-def always_compiling() -> Iterator[None]:
+def searches(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """Mark a caller of kernels that only improves a state, so that a run can do without it."""
+
+    @wraps(function)
+    def call(*arguments: Arguments.args, **named: Arguments.kwargs) -> None:
+        if _searching.get():
+            function(*arguments, **named)
+
+    return call
+
+
+def always_compiling() -> AbstractContextManager[None]:
     """Compile `light` kernels however small their arguments are."""
-    token = _may_interpret.set(False)
+    return _switched_off(_may_interpret)
+
+
+def without_searching() -> AbstractContextManager[None]:
+    """Skip whatever `searches`, to reach the kernels that come after it."""
+    return _switched_off(_searching)
+
+
+@contextmanager
+def _switched_off(switch: ContextVar[bool]) -> Iterator[None]:
+    token = switch.set(False)
     try:
         yield
     finally:
-        _may_interpret.reset(token)
+        switch.reset(token)
 
 
 def step(function: Function) -> Function:

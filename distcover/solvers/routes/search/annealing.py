@@ -11,7 +11,7 @@ from numpy.random import Generator
 from distcover.basics import clock
 from distcover.basics.arrays import Floats, Ints, frozen, ints
 from distcover.basics.clock import Deadline
-from distcover.kernels.jit import kernel
+from distcover.kernels.jit import kernel, searches
 from distcover.kernels.primitives import random_state
 from distcover.solvers.routes.distances import HUBS, Distances, distances
 from distcover.solvers.routes.search.exchange import REMEMBERED, reorder, trade
@@ -132,6 +132,7 @@ class RouteSearch:
             pass
         return self.best()
 
+    @searches
     def _run_round(self, temperature: float, softness: float, moves: int) -> None:
         linked, turns, self._cursor = self._linked, (self._cursor, moves), self._cursor + moves
         within = reorder if self._space.symmetric else reorder_one_way
