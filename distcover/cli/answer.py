@@ -8,7 +8,9 @@ from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from distcover.basics import clock
+from distcover.basics.loading import compile_listeners, listening
 from distcover.basics.precision import shown_bound
+from distcover.cli.compiling_ahead import compiling_ahead
 from distcover.cli.console import err, number, out, percent, printable
 from distcover.context import Improvement
 from distcover.result import Part, Result
@@ -21,16 +23,21 @@ _WAITING = "; preparing kernels, off the clock"
 
 @contextmanager
 def live_progress(title: str) -> Iterator[Callable[[Improvement], None]]:
-    """A live line on a terminal; through a pipe, a plain line every few seconds."""
+    """A live line on a terminal; through a pipe, a plain line every few seconds.
+
+    Either shows the first cover while kernels compile, which a second core helps with.
+    """
     columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     progress = Progress(
         *columns, console=err, transient=True, redirect_stdout=False, disable=not err.is_terminal
     )
     status = printable(title)
     task, printed = progress.add_task(status), 0.0
+    has_cover = has_told = False
 
     def on_improvement(step: Improvement) -> None:
-        nonlocal status, printed
+        nonlocal status, printed, has_cover
+        has_cover = step.objective is not None
         gap = 1 - step.lower_bound / step.objective if step.objective else None
         status = f"best {number(step.objective)}, bound {_bound(step)}, gap {percent(gap)}"
         progress.update(task, description=status)
@@ -41,12 +48,19 @@ def live_progress(title: str) -> Iterator[Callable[[Improvement], None]]:
     def on_pause(paused: bool) -> None:
         progress.update(task, description=status + _WAITING * paused)
 
-    clock.pause_listeners.append(on_pause)
-    try:
-        with progress if err.is_terminal else nullcontext():
-            yield on_improvement
-    finally:
-        clock.pause_listeners.remove(on_pause)
+    def on_compile(kernel: str) -> None:
+        nonlocal has_told
+        if has_cover and not (has_told or err.is_terminal):
+            has_told = True
+            err.print(status + _WAITING)
+
+    with (
+        listening(clock.pause_listeners, on_pause),
+        listening(compile_listeners, on_compile),
+        compiling_ahead(),
+        progress if err.is_terminal else nullcontext(),
+    ):
+        yield on_improvement
 
 
 def print_result(result: Result) -> None:

@@ -1,11 +1,11 @@
 """`distcover compile`."""
 
-import os
 import signal
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
 
 from distcover.basics.loading import collect_rarely
+from distcover.cli.compiling_ahead import cores
 from distcover.cli.console import err, fail, out, printable
 from distcover.cli.flags import flag
 from distcover.errors import counted
@@ -30,7 +30,7 @@ def command(
     if (folder := cache_folder()) is None:
         fail("no folder can keep the kernels. Set NUMBA_CACHE_DIR to one that you can write.", 2)
     before = set(folder.glob("*.kernel"))
-    count = min(workers or _cores(), len(REHEARSALS))
+    count = min(workers or cores(), len(REHEARSALS))
     title = f"compiling on {counted(count, 'core')}"
     if not err.is_terminal:
         err.print(title)
@@ -40,11 +40,6 @@ def command(
         pass
     new = counted(len(set(folder.glob("*.kernel")) - before), "new kernel")
     out.print(printable(f"{new} in {folder}"), soft_wrap=True)
-
-
-def _cores() -> int:
-    """Under Slurm, only those that the job was given."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _rehearsed(rehearsals: Sequence[Any], workers: int) -> Iterator[None]:

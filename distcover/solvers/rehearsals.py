@@ -24,13 +24,20 @@ class Rehearsal(NamedTuple):
     iterations: int = _ITERATIONS
 
 
+_TOURS = Rehearsal("minmax-tour", "delaunay", 60, {"k": 3, "roots": ["1"], "terminals": _SOME})
+_ONE_WAY_TOURS = Rehearsal(
+    "minmax-tour", "directed", 20, {"k": 2, "roots": ["0"], "directed": True}
+)
+#: By the first kernel of a search: a run that reaches the bounds which follow that search.
+FOLLOWING = {"reorder": _TOURS, "reorder_one_way": _ONE_WAY_TOURS}
+
 #: The slowest to compile come first, and neighbours share few kernels, so that no worker waits.
 REHEARSALS = (
-    Rehearsal("minmax-tour", "delaunay", 60, {"k": 3, "roots": ["1"], "terminals": _SOME}),
+    _TOURS,
     Rehearsal("tree-cover", "delaunay", 210, iterations=100),
     Rehearsal("minmax-tree", "delaunay", 40, {"k": 3}, iterations=50),
     Rehearsal("strong-path", "multi-weight", 100, {"bounds": [165, 165]}, iterations=5),
-    Rehearsal("minmax-tour", "directed", 20, {"k": 2, "roots": ["0"], "directed": True}),
+    _ONE_WAY_TOURS,
     Rehearsal("weak-tree", "multi-weight", 30, {"bounds": [100, 100]}, "gorain"),
     Rehearsal("bounded-tree", "delaunay", 30, {"bound": 70}, iterations=50),
     Rehearsal("directed-tree-cover", "directed", 30),
@@ -47,9 +54,19 @@ REHEARSALS = (
 
 
 def rehearse(rehearsal: Rehearsal) -> None:
+    with jit.always_compiling():
+        _perform(rehearsal)
+
+
+def rehearse_bounds(search: str) -> None:
+    """Compile what follows a search, which another process is compiling."""
+    with jit.without_searching():
+        _perform(FOLLOWING[search])
+
+
+def _perform(rehearsal: Rehearsal) -> None:
     name, family, n, parameters, algorithm, iterations = rehearsal
     weight = ["length", "time"] if family == "multi-weight" else None
     options = {"iterations": iterations} if algorithm == "auto" else {}
-    with jit.always_compiling():
-        problem = problem_class(name)(generate(family, n, weight=weight), **parameters)
-        run(problem, algorithm, options=options)
+    problem = problem_class(name)(generate(family, n, weight=weight), **parameters)
+    run(problem, algorithm, options=options)
