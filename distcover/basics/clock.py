@@ -54,6 +54,11 @@ def count_paused(seconds: float) -> None:
     _pauses.wall -= max(0.0, seconds)
 
 
+def count_cpu(seconds: float) -> None:
+    """Add the CPU time of a child process to this one's."""
+    _pauses.cpu -= seconds
+
+
 class Deadline:
     """A moment on the clock. It keeps its meaning when sent to another process."""
 

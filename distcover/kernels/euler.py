@@ -3,6 +3,7 @@
 import numpy as np
 
 from distcover.basics.arrays import Ints, first_places, ints, marked
+from distcover.basics.clock import Deadline
 from distcover.kernels.adjacency import Adjacency, edges_at
 from distcover.kernels.jit import light
 from distcover.kernels.joins import minimum_join
@@ -23,10 +24,11 @@ def first_visits(nodes: Ints) -> Ints:
     return nodes[np.sort(first_places(nodes))]
 
 
-def christofides_order(network: Network, stops: Ints) -> Ints:
+def christofides_order(network: Network, stops: Ints, deadline: Deadline | None = None) -> Ints:
     """Distinct connected stops in the order of Christofides' tour under shortest-path distance.
 
-    The order begins with `stops[0]`. The matching is a join on the sparse graph itself.
+    The order begins with `stops[0]`. The matching is a join on the sparse graph itself, and raises
+    `TimeoutError` if the deadline ends it.
     """
     if len(stops) <= 3:
         return stops
@@ -38,7 +40,7 @@ def christofides_order(network: Network, stops: Ints) -> Ints:
     # No join needs an edge dearer than the whole tree, and one would coarsen the rounding.
     tree_cost = (ends + costs[bridges]).sum()
     usable = ints(np.flatnonzero((costs <= tree_cost) & (regions.source[tails] >= 0)))
-    join = usable[minimum_join(n, tails[usable], heads[usable], costs[usable], ints(odd))]
+    join = usable[minimum_join(n, tails[usable], heads[usable], costs[usable], ints(odd), deadline)]
     nodes, _ = euler_tour(
         n, np.append(first, tails[join]), np.append(second, heads[join]), stops[0]
     )

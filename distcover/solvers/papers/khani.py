@@ -106,7 +106,10 @@ def merge(
 
     partners = _Partners(found, explorer, 2 * size * TIE)
     first, second, exhaustive = partners.all_pairs(deadline)
-    pairs = cheapest_pairs(alone, first, second)
+    try:
+        pairs = cheapest_pairs(alone, first, second, deadline)
+    except TimeoutError:
+        pairs, exhaustive = ints([]), False
     first, second = first[pairs], second[pairs]
     paired = marked(count, np.append(first, second))
     attached = found.light & ~paired & (alone < 1)

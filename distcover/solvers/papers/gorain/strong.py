@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from distcover.basics.arrays import Ints, ints, marked, nodes_along
+from distcover.basics.clock import Deadline
 from distcover.context import Context
 from distcover.kernels.edges import Edges
 from distcover.kernels.euler import christofides_order
@@ -49,7 +50,11 @@ def christofides(problem: StrongPath, context: Context) -> Solution:
     one matching. Departure: the tour is cut on the true weights, and opened at its longest leg.
     """
     instance = begin_count(problem, context)
-    legs, longest = _christofides_legs(instance)
+    try:
+        legs, longest = _christofides_legs(instance, context.deadline)
+    except TimeoutError:
+        half_forest_on(instance, context)
+        return context.solution("time ran out first; this is the cover of half-forest")
     context.report(
         instance.parts(
             legs.cut(instance.graph, instance.kinds, instance.bounds[None] * FULL)
@@ -60,13 +65,13 @@ def christofides(problem: StrongPath, context: Context) -> Solution:
     return context.with_factor(math.ceil(1.5 * (len(instance.bounds) + 1)), proved)
 
 
-def _christofides_legs(instance: CountInstance) -> tuple[Legs, float]:
+def _christofides_legs(instance: CountInstance, deadline: Deadline) -> tuple[Legs, float]:
     """A hub half a bound from every node caps the distances; a leg through it is a break."""
     n = hub = instance.n
     spokes = Edges(np.full(n, -1), ints(np.arange(n)), np.full(n, hub), np.full(n, FULL**4 / 2))
     edges = Edges.joined([instance.fitting(instance.shares.max(axis=0)), spokes])
     network = Network(n + 1, edges.tails, edges.heads, edges.costs)
-    order = christofides_order(network, spokes.tails)
+    order = christofides_order(network, spokes.tails, deadline)
     steps = edges[network.walk_through(np.append(order, order[0]))]
     reached = nodes_along(order[0], steps.tails, steps.heads)[1:]
     # Leg i leads to order[i + 1]; the last one closes the tour.
