@@ -1,7 +1,7 @@
 """Minimum joins by PyMatching: the matching of Christofides' tour, and a pairing of items.
 
-Its time grows steeply where many costs tie or are nearly zero, and it cannot be interrupted. So all
-but small cases run in a child process, and raise `TimeoutError` at a deadline if they are given one.
+Its time grows steeply where many costs tie or are nearly zero, and it cannot be interrupted. So
+all but small cases run in a child process, and raise `TimeoutError` if a deadline comes first.
 """
 
 from functools import partial

@@ -171,7 +171,8 @@ class _Auto(Recipe):
                 break
         best.prove(last.bound)
         if not self.settled:
-            best.offer(guided_cover(best.instance, self.root, 1 - last.left_out, last.used))
+            visits, deadline = 1 - last.left_out, self.context.deadline
+            best.offer(guided_cover(best.instance, self.root, visits, last.used, deadline))
 
     def cut_lp(self, budget: Budget) -> None:
         lp = clique_lp(self.best.instance, self.best.cost, budget.deadline)
@@ -260,7 +261,7 @@ def offer_proved_cover(problem: EdgeCover, best: Incumbent, deadline: Deadline) 
                 best.offer(tree)
             best.context.report(guarantee=spider_factor(instance.n) if all(trees) else None)
     elif _only_terminals(instance) and instance.tour:
-        best.offer(building.prompt_tour(instance, terminals, roots[0]))
+        best.offer(building.prompt_tour(instance, terminals, roots[0], deadline))
     elif _only_terminals(instance):
         best.offer(building.closure_tree(instance, terminals, roots[0]))
         best.context.report(guarantee=None if instance.partial else 2.0)

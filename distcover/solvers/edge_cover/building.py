@@ -1,8 +1,11 @@
 """From a set of nodes to a tree or tour of the instance: the steps that the algorithms share."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from distcover.basics.arrays import Flags, Floats, Ints, ints, marked
+from distcover.basics.clock import Deadline
 from distcover.kernels.adjacency import Adjacency, edges_at
 from distcover.kernels.euler import christofides_order, euler_tour, first_visits
 from distcover.kernels.forests import spanning_forest
@@ -61,16 +64,19 @@ def tour_through(instance: Instance, stops: Ints) -> Piece:
     return min(walk, direct, key=instance.cost) if len(stops) > 1 else walk
 
 
-def christofides_tour(instance: Instance, stops: Ints, root: int) -> Piece:
+def christofides_tour(
+    instance: Instance, stops: Ints, root: int, deadline: Deadline | None = None
+) -> Piece:
     """Christofides' tour of the stops under shortest-path distance, from the root."""
     ordered = np.append(root, stops[stops != root])
-    return tour_through(instance, christofides_order(instance.network, ordered))
+    return tour_through(instance, christofides_order(instance.network, ordered, deadline))
 
 
-def prompt_tour(instance: Instance, stops: Ints, root: int) -> Piece:
-    """Christofides' tour, or a doubled tree where a hub could stall the matching."""
+def prompt_tour(instance: Instance, stops: Ints, root: int, deadline: Deadline | None) -> Piece:
+    """Christofides' tour, or a doubled tree where a hub or the deadline rules out the matching."""
     if np.diff(instance.leaving.start).max() <= _MATCHED_DEGREE:
-        return christofides_tour(instance, stops, root)
+        with suppress(TimeoutError):
+            return christofides_tour(instance, stops, root, deadline)
     return tour_around(instance, closure_tree(instance, np.append(stops, root), root))
 
 

@@ -62,13 +62,13 @@ def tighten(lp: CutLp, best: Incumbent, deadline: Deadline, most_rounds: int) ->
         stalled = gained < _STALL_SHARE * (best.cost - lp.value) and lp.priced_out
         done = converged or stalled or count == most_rounds
         if not deadline.expired and (done or count & (count - 1) == 0):
-            best.offer(rounded(lp, lp.point))
+            best.offer(rounded(lp, lp.point, deadline))
         if done:
             return lp.solved
     return False
 
 
-def rounded(lp: CutLp, point: Floats) -> Piece:
+def rounded(lp: CutLp, point: Floats, deadline: Deadline | None = None) -> Piece:
     """A cover near a point of the relaxation; for a tree, no dearer than a whole feasible point."""
     lp.point = point
     instance, flows = lp.support, lp.flows
@@ -77,4 +77,4 @@ def rounded(lp: CutLp, point: Floats) -> Piece:
     values = np.bincount(np.searchsorted(instance.edges, edges), flows[used], instance.m)
     root = int(lp.roots[point[instance.n : lp.first_link].argmax()])
     # Rounding keeps the solver's last digits from breaking ties.
-    return guided_cover(instance, root, lp.visits.round(6), floats(values).round(6))
+    return guided_cover(instance, root, lp.visits.round(6), floats(values).round(6), deadline)

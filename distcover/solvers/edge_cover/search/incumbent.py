@@ -44,11 +44,13 @@ class Incumbent:
                 return
 
 
-def guided_cover(instance: Instance, root: int, visits: Floats, used: Floats) -> Piece:
+def guided_cover(
+    instance: Instance, root: int, visits: Floats, used: Floats, deadline: Deadline | None
+) -> Piece:
     """A cover that follows a relaxation's values: one per node, and one per edge."""
     if not instance.tour:
         discount = np.resize(np.clip(1 - used, 0.0, 1.0), len(instance.arcs.costs))
         return grown_tree(instance, root, instance.arcs.costs * discount)
     first, second = instance.demands.T
     stops = np.unique(np.where(visits[first] >= visits[second], first, second))
-    return prompt_tour(instance, stops, root)
+    return prompt_tour(instance, stops, root, deadline)
