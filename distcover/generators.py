@@ -117,7 +117,6 @@ def _grid(
     free = _free_cells(n, random, obstacles)
     tails, heads = grid_edges(free)
     floor = Floor.of(free)
-    floor = replace(floor, rows=floor.height - 1 - floor.rows)  # Node 0 is at the bottom.
     weights = floats(random.integers(1, 11, len(tails)))
     return Graph(Numbered(n), tails, heads, weights, coordinates=floor.centres(), floor=floor)
 

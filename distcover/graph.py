@@ -22,6 +22,7 @@ from distcover.basics.arrays import (
     pair_keys,
 )
 from distcover.basics.floor import Floor
+from distcover.basics.floor_places import find_cell
 from distcover.basics.loading import arrow_without_pandas
 from distcover.basics.metrics import Kind, Metric
 from distcover.basics.names import HOPS as HOPS
@@ -150,9 +151,16 @@ class Graph:
         return cls(**_converted("frame_fields", table, weight, format, columns))
 
     @classmethod
-    def from_floor(cls, cells: ArrayLike, free: int) -> "Graph":
+    def from_floor(
+        cls,
+        cells: ArrayLike,
+        free: int,
+        *,
+        cell_size: float | None = None,
+        resolution: float | None = None,
+    ) -> "Graph":
         """Rows of zeros and ones from the top. A cell that equals `free` is a node named `x_y`."""
-        return cls(**_converted("array_floor_fields", cells, free))
+        return cls(**_converted("array_floor_fields", cells, free, cell_size, resolution))
 
     @classmethod
     def from_scipy(cls, matrix: Any, names: Iterable[Hashable] | None = None) -> "Graph":
@@ -213,8 +221,10 @@ class Graph:
         return self.n * (self.n - 1) // 2 if self.metric else len(self.tails)
 
     def node(self, name: Hashable, role: str = "node") -> int:
-        """The number of a named node. A name also matches by its text, as 7 matches "7"."""
+        """The number of a named node; 7 also matches "7". On a floor, (x, y) names its cell."""
         number = self._find(name)
+        if number is None and self.floor:
+            number = find_cell(self.floor, name, role)
         if number is None:
             cause = f"{role} {quote(name)} is not in the graph"
             raise InputError(cause, suggest(name, self.names))

@@ -14,6 +14,9 @@ MAX_NESTING = 100
 #: The different attributes of a graph's nodes, or of its edges.
 MAX_ATTRIBUTES = 256
 MAX_COLUMNS = 20_001
+#: Of a picture, and of the YAML file that makes one a ROS map.
+MAX_PIXELS = 50_000_000
+MAX_MAP_YAML_BYTES = 20_000
 #: Squares and sums of numbers up to this size stay finite.
 MAX_MAGNITUDE = 1e100
 

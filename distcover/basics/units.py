@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 SECONDS = {"": 1, "s": 1, "ms": 1e-3, "m": 60, "min": 60, "h": 3600, "d": 86400}
+METRES = {"": 1, "m": 1, "cm": 0.01, "mm": 0.001}
 SECONDS_FIX = "Give seconds above 0, or write 90s, 10m or 2h."
 
 

@@ -8,9 +8,11 @@ import numpy as np
 import pyarrow.compute as pc
 
 from distcover.basics.arrays import Flags, Floats, Ints, floats, ints
-from distcover.basics.floor import Floor
+from distcover.basics.floor import FREE, UNKNOWN, WALL, Floor, Pixels
+from distcover.basics.names import HOPS, find_weight
 from distcover.basics.size_limits import check_size
 from distcover.conversion.columns import Column, Table
+from distcover.conversion.floor_scale import Scale, lay_cells
 from distcover.conversion.numbering import as_text
 from distcover.conversion.numerals import is_number
 from distcover.conversion.reading import Fields, Place, Reading
@@ -20,15 +22,16 @@ from distcover.errors import InputError, quote
 #: The values by which floors are usually saved: flags, grey levels, and ROS's occupancy.
 _PALETTES = ({0, 1}, {0, 255}, {-1, 0, 100})
 _TRUTHS = {"true": "1", "false": "0"}
+_METRES = "metres"
 
 
-def floor_fields(free: Flags, reading: Reading) -> Fields:
+def floor_fields(pixels: Pixels, reading: Reading, scale: Scale) -> Fields:
     """The graph of a floor's free cells. Row 0 is its top."""
-    check_size(nodes=free.size)
-    if not free.any():
+    check_size(nodes=pixels.size)
+    if not (pixels == FREE).any():
         raise InputError("the floor has no free cell", "Check which cells are meant to be free.")
-    tails, heads = grid_edges(free)
-    floor = Floor.of(free)
+    floor = lay_cells(pixels, scale, reading)
+    tails, heads = grid_edges(floor.numbers() >= 0)
     cells = zip(floor.columns.tolist(), floor.rows.tolist(), strict=True)
     reading.note("each free cell is joined to the four beside it, and not diagonally")
     return {
@@ -37,7 +40,17 @@ def floor_fields(free: Flags, reading: Reading) -> Fields:
         "heads": heads,
         "coordinates": floor.centres(),
         "floor": floor,
-    } | weight_fields([], len(tails), reading)
+    } | _step_weights(floor, len(tails), reading)
+
+
+def _step_weights(floor: Floor, steps: int, reading: Reading) -> Fields:
+    if floor.frame is None:
+        return weight_fields([], steps, reading)
+    in_metres = [find_weight(name, [_METRES]) is not None for name in reading.weight or [_METRES]]
+    return {
+        "weights": np.outer(np.where(in_metres, floor.frame.cell_size, 1.0), np.ones(steps)),
+        "weight_names": tuple(_METRES if chosen else HOPS for chosen in in_metres),
+    }
 
 
 def grid_edges(free: Flags) -> tuple[Ints, Ints]:
@@ -60,8 +73,8 @@ def free_value(free: Any) -> float | None:
         raise InputError(f"free cannot be {quote(free)}", fix) from None
 
 
-def free_cells(values: Floats, free: float | None, place: Place) -> Flags:
-    """Which cells hold `free`. The others must all be one kind of wall."""
+def floor_pixels(values: Floats, free: float | None, place: Place) -> Pixels:
+    """The entries that hold `free` are free. The others must be one kind of wall, or ROS's -1."""
     if free is None:
         cause = "a floor's free cells may be its zeros or its ones"
         raise InputError(cause, "Give --free 0 or --free 1.")
@@ -72,7 +85,7 @@ def free_cells(values: Floats, free: float | None, place: Place) -> Flags:
         row, column = np.argwhere(~is_free & (values != usual[0]))[0]
         cause = f"cell {column + 1} is {values[row, column]:g}, neither free nor a wall"
         raise InputError(cause, f"Write {free:g} or {usual[0]:g}.", place=place(row))
-    return is_free
+    return np.select([is_free, values == -1], [FREE, UNKNOWN], WALL)
 
 
 def is_floor_palette(values: Iterable[float]) -> bool:

@@ -13,7 +13,8 @@ from distcover.basics.names import WEIGHT, Weight, weight_list
 from distcover.basics.size_limits import MAX_MAGNITUDE, check_size
 from distcover.conversion.attributes import AttributeGraph, network_fields
 from distcover.conversion.columns import Column, Table
-from distcover.conversion.floors import floor_fields, free_cells, free_value
+from distcover.conversion.floor_scale import Scale
+from distcover.conversion.floors import floor_fields, floor_pixels, free_value
 from distcover.conversion.headers import axis_columns, end_columns, name_column
 from distcover.conversion.matrices import (
     entry_fields,
@@ -214,13 +215,13 @@ def array_point_fields(points: Any, names: Names, kind: Kind, weight: Weight = N
     return point_fields(_names(names, len(values)), Metric(values, kind), reading)
 
 
-def array_floor_fields(cells: Any, free: Any, weight: Weight = None) -> Fields:
+def array_floor_fields(cells: Any, free: Any, cell_size: Any, resolution: Any) -> Fields:
     values = _numbers(cells, "floor")
     if values.ndim != 2:
         raise InputError(f"the floor has shape {values.shape}", "Give a row of cells for each row.")
-    reading = Reading(weight_list(weight))
-    is_free = free_cells(values, free_value(free), lambda row: f"row {row}")
-    return _noted(floor_fields(is_free, reading), reading)
+    reading = Reading()
+    pixels = floor_pixels(values, free_value(free), lambda row: f"row {row}")
+    return _noted(floor_fields(pixels, reading, Scale.of(cell_size, resolution)), reading)
 
 
 def _array_fields(array: Any, weight: Weight) -> Fields:

@@ -23,10 +23,13 @@ OPTIONS = {
     "header": ReadOption("Whether a table starts with a header: yes or no.", "YES|NO"),
     "sheet": ReadOption("The sheet of a workbook.", "NAME"),
     "free": ReadOption("The value of a floor's free cells: 0 or 1.", "N"),
+    "cell_size": ReadOption("The side of a floor's cells: what a robot covers at once.", "METRES"),
+    "resolution": ReadOption("The side of a pixel, if a floor does not state it.", "METRES"),
     "undirected": ReadOption("Read arcs as edges.", default=False),
     "round": ReadOption(
         "TSPLIB's distances are rounded, unless this keeps them real.", default=True
     ),
     "sparsify": ReadOption("Thin a point set: delaunay or knn:K.", "METHOD"),
     "largest_component": ReadOption("Keep only the component with the most nodes.", default=False),
+    "reachable_from": ReadOption("Keep only the components that hold these nodes.", "NODES"),
 }

@@ -4,12 +4,15 @@ Each format has its own module, and `catalog` lists them. `exports` writes cover
 and `parameters` reads the files that a problem's parameters name.
 """
 
+from collections.abc import Sequence
 from itertools import chain
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from distcover.basics.loading import arrow_without_pandas
 from distcover.basics.names import Weight, weight_list
+from distcover.conversion.floor_scale import Scale
 from distcover.conversion.floors import free_value
 from distcover.conversion.read_options import OPTIONS
 from distcover.conversion.reading import READING_VERSION, Fields, Reading
@@ -18,6 +21,7 @@ from distcover.errors import InputError, placed, quote, suggest
 from distcover.formats.catalog import FORMATS, Format, detect_format, named_format
 from distcover.formats.code_pages import check_western
 from distcover.formats.dimacs import coordinate_files
+from distcover.formats.ros_yaml import image_files
 from distcover.formats.source import Source
 from distcover.formats.tntp import node_files
 from distcover.formats.transforms import neighbour_count, transform
@@ -33,7 +37,9 @@ _MEANT_FOR = {
     "columns": "tables of edges or points",
     "header": "tables",
     "sheet": "workbooks",
-    "free": "floors of zeros and ones",
+    "free": "floors of zeros and ones, and plain pictures",
+    "cell_size": "floors, and a table is one only with --free",
+    "resolution": "floors that state no scale of their own",
     "travel": "OpenStreetMap extracts",
 }
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -55,6 +61,9 @@ def read(
     sheet: str | None = None,
     free: int | str | None = None,
     travel: str | None = None,
+    cell_size: float | str | None = None,
+    resolution: float | str | None = None,
+    reachable_from: str | Sequence[Any] | None = None,
 ) -> Graph:
     """Read a graph in any of `FORMATS`, packed or not; `READ_OPTIONS` explains the options.
 
@@ -73,22 +82,25 @@ def read(
     reading = Reading(weight_list(weight), decimal_mark(decimal))
     reading.columns, reading.header = column_roles(columns), has_header(header)
     source = Source(Path(path), reading, encoding, round, sheet, free_value(free), travel=travel)
+    source.scale = Scale.of(cell_size, resolution)
     with placed(path), arrow_without_pandas():
-        chosen = chosen or (detect_format(source) if free is None else FORMATS["floor"])
+        chosen = chosen or detect_format(source)
         _check_options(
             chosen, columns=columns, header=header, sheet=sheet, free=free, travel=travel
         )
+        _check_options(chosen, cell_size=cell_size, resolution=resolution)
         fields = _read_fields(chosen, source)
         if undirected:
             fields |= {"directed": False, "two_way": None, "backward": None}
-        return transform(Graph(**fields, **reading.fields()), sparsify, largest_component)
+        graph = Graph(**fields, **reading.fields())
+        return transform(graph, sparsify, largest_component, reachable_from)
 
 
 def _check_options(chosen: Format, **given: object) -> None:
     for key, value in given.items():
         if value is not None and key not in chosen.options:
             fix = "Leave it out, or give another --format."
-            raise InputError(f"--{key} is for {_MEANT_FOR[key]}", fix)
+            raise InputError(f"--{key.replace('_', '-')} is for {_MEANT_FOR[key]}", fix)
 
 
 def _read_fields(chosen: Format, source: Source) -> Fields:
@@ -114,7 +126,7 @@ def has_header(header: bool | str | None) -> bool | None:
 
 def companion_files(path: str | PathLike[str]) -> list[Path]:
     """The existing side files that reading this file also opens."""
-    return [*node_files(Path(path)), *coordinate_files(Path(path))]
+    return [*node_files(Path(path)), *coordinate_files(Path(path)), *image_files(Path(path))]
 
 
 def decimal_mark(decimal: str | None) -> str | None:

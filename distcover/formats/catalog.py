@@ -8,7 +8,7 @@ from functools import partial
 from distcover.conversion.reading import Fields
 from distcover.errors import InputError, quote, suggest
 from distcover.formats.dimacs import read_dimacs
-from distcover.formats.floor import read_floor
+from distcover.formats.floor import is_array, read_floor
 from distcover.formats.gml import read_gml
 from distcover.formats.graphml import read_graphml
 from distcover.formats.matrix_market import read_matrix_market
@@ -16,6 +16,9 @@ from distcover.formats.movingai import DRAWING, read_movingai
 from distcover.formats.networkx_edges import read_networkx_edges
 from distcover.formats.node_link import read_node_link
 from distcover.formats.osm import XML_SIGNATURE, is_osm, read_osm
+from distcover.formats.pictures import PICTURE_EXTENSIONS, is_picture, read_picture
+from distcover.formats.ros import read_ros
+from distcover.formats.ros_yaml import ROS_SIGNATURE
 from distcover.formats.set_cover import read_set_cover
 from distcover.formats.solomon import read_solomon
 from distcover.formats.source import Source, extension
@@ -26,6 +29,7 @@ from distcover.formats.travel_matrix import read_travel_graph
 from distcover.formats.tsplib import read_tsplib
 
 _HEAD_BYTES = 1 << 16
+_SCALE = "cell_size", "resolution"
 # Several times faster than a search for ^, which tries every byte.
 _ANY_LINE = rb"(?:.*+\n)*?"
 # JSON with no edges, and with one of the keys that the services use.
@@ -43,7 +47,7 @@ class Format:
     read: Callable[[Source], Fields]
     #: A pattern that only the start of such a file matches.
     signature: bytes | None = None
-    #: Which of `columns`, `header`, `sheet`, `free` and `travel` it takes.
+    #: Which it takes of the options of `read` that only some formats do.
     options: tuple[str, ...] = ()
 
 
@@ -64,9 +68,22 @@ FORMATS: dict[str, Format] = {
     "adjacency": _table("a matrix in which 0 is no edge", (), "adjacency"),
     "floor": Format(
         "a floor of zeros and ones, with --free",
-        (),
+        (".npy",),
         read_floor,
-        options=("header", "sheet", "free"),
+        options=("header", "sheet", "free", *_SCALE),
+    ),
+    "picture": Format(
+        "a picture of a floor, in which light pixels are free",
+        PICTURE_EXTENSIONS,
+        read_picture,
+        options=("free", *_SCALE),
+    ),
+    "ros": Format(
+        "a ROS map: the YAML file, which names its image",
+        (".yaml", ".yml"),
+        read_ros,
+        ROS_SIGNATURE,
+        ("cell_size",),
     ),
     "osm": Format(
         "an OpenStreetMap extract, in PBF or XML",
@@ -128,6 +145,7 @@ FORMATS: dict[str, Format] = {
         (".map",),
         read_movingai,
         DRAWING,
+        _SCALE,
     ),
     "networkx-edges": Format(
         "NetworkX edge lists with dictionaries of attributes",
@@ -161,6 +179,11 @@ def named_format(name: str) -> Format:
 
 def detect_format(source: Source) -> Format:
     """The content decides where it can, and the extension otherwise."""
+    if is_picture(source):
+        return FORMATS["picture"]
+    suffix = extension(source.path)
+    if is_array(source) or (source.free is not None and suffix not in FORMATS["ros"].extensions):
+        return FORMATS["floor"]
     if is_binary_table(source):
         return FORMATS["table"]
     if is_osm(source):
@@ -171,7 +194,6 @@ def detect_format(source: Source) -> Format:
     for item in FORMATS.values():
         if item.signature and re.match(item.signature, head, re.IGNORECASE | re.MULTILINE):
             return item
-    suffix = extension(source.path)
     if suffix != ".scp" and _looks_like_set_cover(head):
         cause = "it starts like an OR-Library set cover instance"
         raise InputError(cause, "Give --format orlib-scp, or --format edges.", place="line 1")

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from distcover.basics.arrays import Flags
+from distcover.basics.floor import FREE, WALL
 from distcover.basics.size_limits import check_size
 from distcover.conversion.floors import floor_fields
 from distcover.conversion.reading import Fields, Reading
@@ -21,7 +22,8 @@ _COMMENT = re.compile(rb"(?m)^[ \t]*#++[ \t]*+[A-Z]*+[a-z].*")
 
 def read_movingai(source: Source) -> Fields:
     records = Records.of(_COMMENT.sub(b"", source.data), comments=())
-    return floor_fields(_free_cells(records, source.reading), source.reading)
+    pixels = np.where(_free_cells(records, source.reading), FREE, WALL)
+    return floor_fields(pixels, source.reading, source.scale)
 
 
 def _free_cells(records: Records, reading: Reading) -> Flags:

@@ -86,7 +86,8 @@ def usable_nodes(graph: Graph, directed: bool) -> Ints:
 
     assert graph.coordinates is not None
     usable = ~np.isnan(graph.coordinates).any(axis=1)
-    if not graph.metric and usable.any():
+    # On a floor, the largest set may lie behind a wall.
+    if not graph.metric and not graph.floor and usable.any():
         arcs = graph.as_arcs() if directed else graph
         labels = components(graph.n, arcs.tails, arcs.heads, strong=directed)
         usable &= labels == np.bincount(labels[usable]).argmax()
@@ -132,7 +133,10 @@ def _placed_nodes(
     tree = load("scipy.spatial").KDTree(metric.embedding[candidates])
     nearest = tree.query(metric.embedding[rows])[1]
     nodes = ints(candidates[nearest])
-    moves, unit = metric.between(rows, nodes), " m" if graph.geographic else ""
+    in_metres = graph.geographic or (graph.floor and graph.floor.frame)
+    moves, unit = metric.between(rows, nodes), " m" if in_metres else ""
+    # A dock stands beside a free cell; a longer move may cross a wall.
+    is_far = graph.floor and moves.max() > 1.5 * graph.floor.cell_size
     width = metric.between(candidates[:1], candidates).max()
     worst = int(moves.argmax())
     if moves[worst] > max(_FAR_SHARE * width, _NEAR_METRES * graph.geographic):
@@ -140,7 +144,7 @@ def _placed_nodes(
         fix = "Check that its coordinates are not swapped, and that the graph covers it."
         raise InputError(cause, fix, place=axes[0].place(worst))
     shared = len(np.unique(points, axis=0)) - len(first_places(nodes))
-    (reading.caveat if shared else reading.note)(
+    (reading.caveat if shared or is_far else reading.note)(
         f"{counted(len(nodes), 'place')} went to the nearest usable node; the largest move is "
         f"{moves[worst]:,.4g}{unit}, at {axes[0].place(worst)}"
         + (f"; {shared:,} came to the same node as another, and count as one" if shared else "")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from distcover.conversion.floor_scale import Scale
 from distcover.conversion.reading import Reading
 from distcover.formats.text import PACKED_SUFFIXES, read_bytes, to_utf8
 
@@ -22,6 +23,8 @@ class Source:
     is_assumed_western: bool = False
     #: Who uses a street map: `car`, `bike` or `foot`.
     travel: str | None = None
+    #: The size of a floor's cells and pixels.
+    scale: Scale = field(default_factory=Scale)
 
     @cached_property
     def raw(self) -> bytes:

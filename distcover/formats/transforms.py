@@ -1,21 +1,32 @@
 """The changes that a user can ask for in a graph before it is solved."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from distcover.basics.arrays import Floats, Ints, distinct, ints, pair_keys
+from distcover.basics.arrays import Flags, Floats, Ints, distinct, ints, pair_keys
 from distcover.basics.metrics import Metric
 from distcover.basics.size_limits import check_size
+from distcover.conversion.cells import split_line
+from distcover.conversion.floor_scale import area
 from distcover.errors import InputError, quote, suggest
 from distcover.graph import Graph
 
 
-def transform(graph: Graph, sparsify: str | None = None, largest_component: bool = False) -> Graph:
-    """Thin a point set to `delaunay` or `knn:K` edges, then keep the largest component."""
+def transform(
+    graph: Graph,
+    sparsify: str | None = None,
+    largest_component: bool = False,
+    reachable_from: str | Sequence[Any] | None = None,
+) -> Graph:
+    """Thin a point set to `delaunay` or `knn:K` edges, then keep only some components."""
     if sparsify is not None:
         graph = _sparsified(graph, neighbour_count(sparsify))
+    if reachable_from is not None:
+        graph = _keep_reachable(graph, reachable_from)
     if largest_component:
         graph = keep_largest_component(graph)
         graph = replace(graph, transforms={**graph.transforms, "largest_component": True})
@@ -139,14 +150,33 @@ def keep_largest_component(graph: Graph) -> Graph:
     if graph.metric:
         return graph
     labels = _components(graph.n, graph.tails, graph.heads)
-    keep = labels == np.bincount(labels).argmax()
+    return _kept(graph, labels == np.bincount(labels).argmax(), "the largest component has")
+
+
+def _keep_reachable(graph: Graph, starts: str | Sequence[Any]) -> Graph:
+    """The components of these nodes, ignoring direction."""
+    if isinstance(starts, str):
+        starts = [starts] if graph.has_node(starts) else list(filter(None, split_line(starts, ",")))
+    if not len(nodes := graph.nodes(starts, "--reachable-from")):
+        raise InputError("reachable_from is empty", "Name at least one node, as in a,b,c.")
+    names = ",".join(map(str, graph.labels(nodes)))
+    graph = replace(graph, transforms={**graph.transforms, "reachable_from": names})
+    if graph.metric:
+        return graph
+    labels = _components(graph.n, graph.tails, graph.heads)
+    return _kept(graph, np.isin(labels, labels[nodes]), "--reachable-from keeps")
+
+
+def _kept(graph: Graph, keep: Flags, subject: str) -> Graph:
     if keep.all():
         return graph
     numbers, edges = np.cumsum(keep) - 1, keep[graph.tails]
-    note = f"the largest component has {keep.sum():,} of the {graph.n:,} nodes"
+    note = f"{subject} {keep.sum():,} of the {graph.n:,} nodes"
     listed = graph.listed
     if listed is not None and not keep[listed].all():
         note += f" and {keep[listed].sum():,} of the {len(listed):,} listed terminals"
+    if graph.floor and (frame := graph.floor.frame):
+        note += f"; {area((~keep).sum() * frame.cell_size**2)} are dropped"
     kept = graph.with_edges(np.flatnonzero(edges))
 
     def renumbered(nodes: Ints | None) -> Ints | None:

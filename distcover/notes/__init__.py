@@ -3,13 +3,12 @@
 import shlex
 from collections.abc import Iterable
 
-import numpy as np
-
 from distcover.conversion.reading import Extra, are_unused
 from distcover.errors import Caveat, counted, quote
 from distcover.graph import Graph
 from distcover.notes.direction import about_direction, against_arcs
-from distcover.notes.question import Question, Walk, once_per_graph
+from distcover.notes.pockets import about_pockets
+from distcover.notes.question import Question, Walk, component_labels, once_per_graph
 from distcover.notes.similar_names import similar_names
 
 __all__ = ["Question", "Walk", "about_answer", "about_question"]
@@ -29,7 +28,7 @@ _ALIKE = {"root": "roots", "roots": "root"}
 def about_question(problem: Question) -> list[str]:
     graph = problem.graph
     notes = [*graph.notes, *about_direction(problem), *_about_extras(problem)]
-    notes += similar_names(graph)
+    notes += similar_names(graph) + about_pockets(problem)
     if graph.zones is not None and len(graph.zones):
         notes.append(_about_zones(problem, len(graph.zones)))
     if graph.guesses and (oddity := _oddity(graph)):
@@ -117,9 +116,4 @@ def _oddity(graph: Graph) -> str:
         return ""
     if (graph.tails == graph.heads).any():
         return "an edge joins a node to itself"
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = coo_array((np.ones(graph.m), (graph.tails, graph.heads)), shape=(graph.n, graph.n))
-    pieces = connected_components(links, directed=False, return_labels=False)
-    return "the graph is not connected" if pieces > 1 else ""
+    return "the graph is not connected" if component_labels(graph).any() else ""

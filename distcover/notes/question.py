@@ -5,7 +5,9 @@ from functools import wraps
 from typing import Any, ClassVar, Literal, NamedTuple, Protocol, TypeVar
 from weakref import WeakKeyDictionary
 
-from distcover.basics.arrays import Floats, Ints
+import numpy as np
+
+from distcover.basics.arrays import Floats, Ints, ints
 from distcover.graph import Graph
 
 Finding = TypeVar("Finding")
@@ -20,6 +22,8 @@ class Question(Protocol):
     parameters: dict[str, Any]
     directed: bool
     service: Floats | None
+    roots: Ints | None
+    terminals: Ints | None
 
 
 class Walk(NamedTuple):
@@ -40,3 +44,13 @@ def once_per_graph(find: Callable[[Graph], Finding]) -> Callable[[Graph], Findin
         return found[graph]
 
     return remembered
+
+
+@once_per_graph
+def component_labels(graph: Graph) -> Ints:
+    """Numbers from 0, equal among the nodes that stored edges join. It needs no kernel."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(graph.m), (graph.tails, graph.heads)), shape=(graph.n, graph.n))
+    return ints(connected_components(links, directed=False)[1])

@@ -18,7 +18,7 @@ from distcover.results.methods import METHOD_COLUMNS, codes, is_late, method_nam
 from distcover.results.references import REFERENCE_COLUMNS, reaches_reference, reference_slack
 
 _READ_COLUMNS = ("weight_names", "sparsify", "travel", "largest_component", "undirected", "round")
-CASE_COLUMNS = (*PARAMETERS, *_READ_COLUMNS)
+CASE_COLUMNS = (*PARAMETERS, *_READ_COLUMNS, "cell_size", "resolution", "reachable_from")
 _OWN_COLUMNS = ("run_id", "instance", "n", "m", "lower_bound", "guarantee", "message")
 COLUMNS = tuple(dict.fromkeys((*_OWN_COLUMNS, *METHOD_COLUMNS, *REFERENCE_COLUMNS, *CASE_COLUMNS)))
 

@@ -57,7 +57,8 @@ class Source:
         option = self.read.get
         graph = generate(**(self.generate or {}), weight=option("weight"))
         graph = replace(graph, directed=False) if option("undirected") else graph
-        return formats.transform(graph, option("sparsify"), option("largest_component", False))
+        keep = option("largest_component", False), option("reachable_from")
+        return formats.transform(graph, option("sparsify"), *keep)
 
 
 def with_files(parameters: Mapping[str, Any], change: Callable[[Path], object]) -> dict[str, Any]:

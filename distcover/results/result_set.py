@@ -129,7 +129,8 @@ class Results:
         """A run's answer, as the object of a solution file. Needs no instance file."""
         run = self._run(run_id)
         parts = read_table(self._folder, "parts", run_id=run_id).sort_by("part")
-        transforms = {key: run[key] for key in ("sparsify", "largest_component") if run[key]}
+        changes = "sparsify", "reachable_from", "largest_component"
+        transforms = {key: run[key] for key in changes if run[key]}
         return {
             "format_version": SOLUTION_FORMAT_VERSION,
             **{key: run[key] for key in (*SUMMARY, "seconds", "message", "seed", "weight_names")},

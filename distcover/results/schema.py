@@ -73,6 +73,9 @@ RUNS = pa.schema(
         "reading_version": _WHOLE,
         "travel": _TEXT,
         "command": _NAMES,
+        "cell_size": _REAL,
+        "resolution": _REAL,
+        "reachable_from": _TEXT,
     }
 )
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from distcover.basics.names import weight_list
 from distcover.basics.units import SECONDS, SECONDS_FIX
+from distcover.conversion.floor_scale import metres
 from distcover.conversion.read_options import OPTIONS
 from distcover.errors import InputError, quote, suggest
 from distcover.formats import READ_OPTIONS, decimal_mark
@@ -160,7 +161,11 @@ def parameter(key: str, node: Node, base: Path) -> Any:
 def _swept(key: str, node: Node) -> list[Node]:
     """The values of a key: a list of files is swept, and so is one nested deeper than a value."""
     declared = PARAMETERS.get(key)
-    holds, depth = (declared.file, declared.depth) if declared else (None, int(key == "weight"))
+    holds, depth = (
+        (declared.file, declared.depth)
+        if declared
+        else (None, int(key in ("weight", "reachable_from")))
+    )
     if holds == "edges" and not node.entries:
         return [node]
     entries = alternatives(node, key)
@@ -190,7 +195,11 @@ def _read_option(key: str, node: Node) -> Any:
         if key == "weight":
             entries = [entry.text(key) for entry in node.entries]
             return list(weight_list(entries if node.depth else entries[0]) or ())
+        if key == "reachable_from":
+            return ",".join(entry.text(key) for entry in node.entries)
         text = node.text(key)
+        if key in ("cell_size", "resolution"):
+            return metres(text, key)
         if key == "format":
             named_format(text)
         elif key == "sparsify":

@@ -2,10 +2,12 @@
 
 import io
 
+import numpy as np
 import openpyxl
 import pyarrow as pa
 import pyarrow.parquet
 import pytest
+from PIL import Image
 
 import distcover as dc
 
@@ -89,6 +91,12 @@ def workbook(*sheets):
 def parquet(**columns):
     content = io.BytesIO()
     pyarrow.parquet.write_table(pa.table(columns), content)
+    return content.getvalue()
+
+
+def picture(values, kind="png", dtype=np.uint8, mode=None):
+    content, image = io.BytesIO(), Image.fromarray(np.array(values, dtype))
+    (image.convert(mode) if mode else image).save(content, kind)
     return content.getvalue()
 
 

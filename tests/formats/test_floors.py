@@ -27,7 +27,7 @@ def cells_of(graph):
 def test_a_floor_keeps_its_cells(change):
     graph = change(dc.Graph.from_floor(CELLS, free=0))
     assert [f"{x}_{y}" for x, y in cells_of(graph)] == list(graph.names)
-    assert graph.coordinates.tolist() == [[x, 2 - y] for x, y in cells_of(graph)]
+    assert graph.coordinates.tolist() == list(map(list, cells_of(graph)))
     assert not graph.floor.rows.flags.writeable
 
 

@@ -11,13 +11,17 @@ import pytest
 import distcover as dc
 from distcover.formats import FORMATS
 from distcover.formats.selections import Selections
-from tests.formats.samples import SAMPLES, parquet, save, workbook
+from tests.formats.samples import SAMPLES, parquet, picture, save, workbook
 
 ROUNDS = 100
 FILES = {name: text.encode() for name, text in SAMPLES.items()} | {
     "edges.xlsx": workbook([["from", "to", "cost"], ["a", "b", 1.5], ["b", "c", 2]]),
     "edges.parquet": parquet(u=["a", "b"], v=["b", "c"], cost=[1.5, 2]),
     "edges.csv.gz": gzip.compress(SAMPLES["edges.csv"].encode(), mtime=0),
+    "floor.pgm": b"P2\n3 2\n255\n255 254 0\n205 255 255\n",
+    "floor.png": picture([[255, 254, 0], [205, 255, 255]]),
+    "map.yaml": b"image: floor.pgm\nresolution: 0.05\norigin: [-1.5, 2, 0]\nnegate: 0\n"
+    b"occupied_thresh: 0.65\nfree_thresh: 0.196\nmode: scale\n",
 }
 WORDS = [
     *(b"", b"0", b"-1", b"1e999", b"1e99", b"nan", b"1,234", b"1.5", b"9" * 25, b"9" * 5000),
@@ -84,6 +88,7 @@ def read_soundly(path, **options):
 @pytest.mark.parametrize("name", FILES)
 def test_a_mutated_graph_file(tmp_path, name):
     rng = random.Random(name)
+    save(tmp_path, "floor.pgm", FILES["floor.pgm"])
     paths = (save(tmp_path, name, mutated(FILES[name], rng)) for _ in range(ROUNDS))
     weights = (None, None, None, "hops")
     outcomes = [is_accepted(read_soundly, path, weight=rng.choice(weights)) for path in paths]
