@@ -246,6 +246,12 @@ class Result:
 
         write_result(self, path)
 
+    def waypoints(self, path: str | PathLike[str] | None = None) -> list[Any]:
+        """On a floor, each walk's corners as `(part, step, x, y, heading)`; `path` saves a CSV."""
+        from distcover.formats.waypoints import waypoints
+
+        return waypoints(self, path)
+
     def plot(self, path: str | PathLike[str] | None = None, ax: Any = None) -> Any:
         """Draw the cover on its graph and return the Matplotlib figure; `path` also saves it."""
         from distcover.report.plot import plot_result

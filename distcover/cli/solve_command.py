@@ -20,6 +20,7 @@ from distcover.cli.flags import (
     with_instance_flags,
 )
 from distcover.errors import InputError, quote
+from distcover.problems import Problem
 from distcover.result import Result
 from distcover.solvers.options import check_workers
 from distcover.solvers.plugins import is_plugin
@@ -49,6 +50,9 @@ def command(
         Path | None, flag("FILE", "Save as .json, .csv, .parquet, .graphml or .geojson.")
     ] = None,
     plot: Annotated[Path | None, flag("FILE", "Draw as .png, .svg or .pdf.")] = None,
+    waypoints: Annotated[
+        Path | None, flag("FILE", "On a floor, save each robot's corners as .csv.")
+    ] = None,
     **flags: Any,
 ) -> None:
     """Find a checked cover, with a proved lower bound."""
@@ -59,6 +63,8 @@ def command(
     arguments = None if command_line is None else _words(command_line)
     loaded = load_problem(problem, instance, flags)
     _check_outputs(loaded.graph, instance, out, plot)
+    if waypoints:
+        _check_waypoints(loaded, instance, out, waypoints)
     with live_progress(
         f"{problem} by {arguments[0] if arguments else algorithm}"
     ) as on_improvement:
@@ -82,6 +88,8 @@ def command(
     finally:
         # A reader that leaves early, as `head` does, must not cost the files.
         _save(result, out, plot)
+        if waypoints and result.objective is not None:
+            result.waypoints(waypoints)
     if result.objective is None:
         raise typer.Exit(1)
 
@@ -137,3 +145,12 @@ def _check_outputs(graph: Any, instance: Path, out: Path | None, plot: Path | No
         from distcover.report.plot import check_plot_path
 
         check_plot_path(plot)
+
+
+def _check_waypoints(problem: Problem, instance: Path, out: Path | None, path: Path) -> None:
+    from distcover.formats.waypoints import check_waypoints
+
+    if path.resolve() in (instance.resolve(), out and out.resolve()):
+        cause = "--waypoints would overwrite the instance or --out"
+        raise InputError(cause, "Choose another name.", path)
+    check_waypoints(problem, path)

@@ -116,7 +116,7 @@ def test_rows_that_could_be_mistaken(tmp_path, content, expected):
         (",aa,bb\naa,0,1\nbbb,1,0\n", ["line 3", "Did you mean 'bb'"]),
         ("from,to\n", ["no rows"]),
         ("", ["empty"]),
-        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", ["not a text file"]),
+        (b"GIF89a\r\n\x1a\n\x00\x00\x00\rIHDR", ["not a text file"]),
         (gzip.compress(CLEAN.encode())[:-9], ["cut short"]),
     ],
 )
