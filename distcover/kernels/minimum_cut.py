@@ -13,11 +13,11 @@ _Arcs = tuple[Ints, Ints, Ints, Floats]
 
 def minimum_cut(
     tails: Ints, heads: Ints, capacity: Floats, supply: Floats, demand: Floats
-) -> tuple[float, Flags]:
-    """The most that can flow from the nodes' supplies to their demands, and the supplies' side.
+) -> tuple[float, Flags, Floats]:
+    """The most that can flow from supplies to demands, the supplies' side, and each arc's flow.
 
-    By push and relabel. SciPy's maximum flow takes only 32-bit integers, and is several times
-    slower on planar graphs.
+    A node may receive more than it passes on. By push and relabel. SciPy's maximum flow takes only
+    32-bit integers, and is several times slower on planar graphs.
     """
     n = len(supply)
     number = local_numbers(n, tails, heads)
@@ -29,7 +29,7 @@ def minimum_cut(
     room = floats(np.column_stack((capacity, np.zeros(len(capacity)))).ravel())
     unmet, scratch = floats(demand[nodes]), np.zeros((3, n), dtype=np.int64)
     flow = _push_relabel((start, neighbour, way, room), floats(supply[nodes]), unmet, scratch)
-    return flow, np.asarray(scratch[0, number] == n)
+    return flow, np.asarray(scratch[0, number] == n), room[1::2][np.argsort(arcs)]
 
 
 @kernel

@@ -19,7 +19,8 @@ from distcover.solvers.edge_cover import building
 from distcover.solvers.edge_cover.bounds.clique_lp import bounds_by_all_nodes, clique_lp, tighten
 from distcover.solvers.edge_cover.bounds.cut_lp import CutLp
 from distcover.solvers.edge_cover.bounds.lagrangian import lagrangian_steps
-from distcover.solvers.edge_cover.bounds.quick import ascent_bound
+from distcover.solvers.edge_cover.bounds.quick import ascent_bounds
+from distcover.solvers.edge_cover.evidence import proved
 from distcover.solvers.edge_cover.instance import (
     MAX_LISTED_POINTS,
     Instance,
@@ -150,7 +151,7 @@ class _Auto(Recipe):
         offer_proved_cover(self.problem, self.best, budget.deadline)
 
     def dual_ascent(self, budget: Budget) -> None:
-        self.best.prove(ascent_bound(self.instance, budget.deadline))
+        self.best.prove(*ascent_bounds(self.instance, budget.deadline))
 
     def anneal(self, budget: Budget, start: Piece | None = None) -> None:
         self.best.search(
@@ -166,10 +167,10 @@ class _Auto(Recipe):
         best, most = self.best, _COUNTED_LAGRANGIAN_STEPS if budget.counted else None
         for count, last in enumerate(islice(lagrangian_steps(best.instance, best.cost), most)):
             if count % _STEPS_PER_REPORT == 0:
-                best.prove(last.bound)
+                best.prove(proved(best.instance, last.bound, last.duals()))
             if budget.deadline.expired:
                 break
-        best.prove(last.bound)
+        best.prove(proved(best.instance, last.bound, last.duals()))
         if not self.settled:
             visits, deadline = 1 - last.left_out, self.context.deadline
             best.offer(guided_cover(best.instance, self.root, visits, last.used, deadline))
@@ -267,9 +268,10 @@ def offer_proved_cover(problem: EdgeCover, best: Incumbent, deadline: Deadline) 
         best.context.report(guarantee=None if instance.partial else 2.0)
     elif instance.vertex_cover and not instance.tour:
         trimmed = [trimmed_tree(instance, root) for root in roots]
-        for tree, _ in trimmed:
+        for tree, _, _ in trimmed:
             best.offer(tree)
-        best.prove(min(bound for _, bound in trimmed))
+        _, bounds, duals = zip(*trimmed, strict=True)
+        best.prove(proved(instance, min(bounds), *duals))
 
 
 def _only_terminals(instance: Instance) -> bool:

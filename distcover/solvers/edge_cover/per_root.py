@@ -16,11 +16,14 @@ from distcover.solution import Piece, Solution
 from distcover.solvers.edge_cover.bounds.cut_lp import CutLp, WarmStart
 from distcover.solvers.edge_cover.bounds.quick import lower_bound
 from distcover.solvers.edge_cover.building import quick_cover
+from distcover.solvers.edge_cover.evidence import Case, proved, weighed
 from distcover.solvers.edge_cover.instance import Instance, prepare
 
 Roots = Literal["all", "pair"]
 
 _FACTOR_TOLERANCE = 1e-8
+#: The most entries, over all the roots, of the duals that are kept as evidence.
+_MOST_ENTRIES = 2_000_000
 
 
 class Rooted(NamedTuple):
@@ -28,6 +31,7 @@ class Rooted(NamedTuple):
 
     cover: Piece | None
     bound: float
+    duals: Case | None = None
     #: For the other roots.
     start: WarmStart | None = None
 
@@ -44,26 +48,51 @@ def over_roots(problem: EdgeCover, context: Context, method: Method, roots: Root
     """
     instance = prepare(problem)
     order = _in_order(instance, roots)
-    bounds = np.where(marked(instance.n, instance.roots), 0.0, np.inf)
-    solved = np.isinf(bounds)
+    bounds = _Bounds(instance)
+    solved = ~marked(instance.n, instance.roots)
     best, start = math.inf, None
     for batch in (order[:1], order[1:]):
         task = partial(_solve_root, problem, method, context.deadline, start)
         for outcome in context.imap(task, batch.tolist()):
-            bounds[outcome.root] = outcome.lower_bound or 0.0
+            assert outcome.root is not None
+            bounds.add(outcome.root, outcome.extra)
             if outcome.cover is None:
                 break
-            solved[outcome.root], start = True, start or outcome.extra
+            solved[outcome.root], start = True, start or outcome.extra.start
             if (cost := instance.cost(outcome.cover[0])) < best:
                 best = cost
-                context.report(outcome.cover, _overall(instance, bounds))
+                context.report(outcome.cover, bounds.proof())
         if context.deadline.expired:
             break
-    context.report(lower_bound=_overall(instance, bounds))
+    proof, stated = bounds.proof(), _overall(instance, bounds.stated) * instance.scale
+    context.report(lower_bound=proof)
+    context.report(lower_bound=stated)
     settled = _overall(instance, solved.astype(float)) > 0 or not len(instance.demands)
-    if not settled:
+    if not settled or proof < stated:
         context.report(lower_bound=lower_bound(problem))
     return settled and bool(solved[order].all())
+
+
+class _Bounds:
+    """Each root's bound, and while there is room its duals."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._room = instance, _MOST_ENTRIES
+        self.stated = np.where(marked(instance.n, instance.roots), 0.0, np.inf)
+        self._shown = self.stated.copy()
+        self._duals: dict[int, Case] = {}
+
+    def add(self, root: int, answer: Rooted) -> None:
+        self.stated[root] = answer.bound
+        if answer.duals and answer.duals.entries <= self._room:
+            self._shown[root], self._duals[root] = answer.bound, answer.duals
+            self._room -= answer.duals.entries
+
+    def proof(self) -> float:
+        """The bound on the whole problem that the kept duals show, in its weights."""
+        instance, roots = self._instance, _deciding_roots(self._instance, self._shown)
+        cases = (self._duals[root] for root in roots.tolist() if root in self._duals)
+        return weighed(instance, proved(instance, float(self._shown[roots].min()), *cases))
 
 
 def conclude(
@@ -92,26 +121,26 @@ def by_lp(
         return Rooted(Piece(root), 0.0)
     lp = CutLp(instance, ints([root]), instance.cost(quick_cover(instance, root)))
     lp.seed(deadline, start)
-    bound, converged = lp.solve(deadline)
+    bound, duals, converged = lp.solve(deadline)
     if not converged:
-        return Rooted(None, bound)
+        return Rooted(None, bound, duals)
     shared = lp.warm_start() if start is None else None
-    return Rooted(rounding(lp.support, lp, root, bound), bound, shared)
+    return Rooted(rounding(lp.support, lp, root, bound), bound, duals, shared)
 
 
 def _solve_root(
     problem: EdgeCover, method: Method, deadline: Deadline, start: WarmStart | None, root: int
 ) -> Outcome:
     if deadline.expired:
-        return Outcome("unknown", root=root)
+        return Outcome("unknown", root=root, extra=Rooted(None, 0.0))
     instance = prepare(problem)
     answer = method(instance, root, deadline, start)
     bound = answer.bound * instance.scale
     if answer.cover is None:
-        return Outcome("unknown", lower_bound=bound, root=root)
+        return Outcome("unknown", lower_bound=bound, root=root, extra=answer)
     weight = float(problem.graph.edge_weights(answer.cover.edges)[0].sum())
     status = "optimal" if meets(weight, problem.unit.certify(bound)) else "feasible"
-    return Outcome(status, [answer.cover], weight, bound, root, extra=answer.start)
+    return Outcome(status, [answer.cover], weight, bound, root, extra=answer._replace(cover=None))
 
 
 def _in_order(instance: Instance, roots: Roots) -> Ints:
@@ -128,7 +157,11 @@ def _in_order(instance: Instance, roots: Roots) -> Ints:
 
 def _overall(instance: Instance, bounds: Floats) -> float:
     """A bound on the whole problem from one per root."""
+    return float(bounds[_deciding_roots(instance, bounds)].min())
+
+
+def _deciding_roots(instance: Instance, bounds: Floats) -> Ints:
     if instance.rooted or instance.directed or not len(instance.demands):
-        return float(bounds[instance.roots].min())
+        return instance.roots
     # An undirected cover holds an end of every demand, and can be rooted there.
-    return float(bounds[instance.demands].min(axis=1).max())
+    return distinct(instance.demands[bounds[instance.demands].min(axis=1).argmax()])

@@ -13,9 +13,11 @@ from distcover.basics.clock import Deadline
 from distcover.context import Context
 from distcover.kernels.forests import rooted_forest, spanning_forest
 from distcover.kernels.minimum_cut import minimum_cut
+from distcover.kernels.node_sets import NodeSets
 from distcover.problems import EdgeCover
 from distcover.solution import Piece, Solution
 from distcover.solvers.edge_cover.bounds.cut_lp import WarmStart
+from distcover.solvers.edge_cover.evidence import Case, Priced
 from distcover.solvers.edge_cover.instance import Instance
 from distcover.solvers.edge_cover.per_root import Rooted, Roots, conclude, over_roots
 
@@ -34,7 +36,7 @@ def _trimmed(instance: Instance, root: int, deadline: Deadline, _: WarmStart | N
     return Rooted(*trimmed_tree(instance, root))
 
 
-def trimmed_tree(instance: Instance, root: int) -> tuple[Piece, float]:
+def trimmed_tree(instance: Instance, root: int) -> tuple[Piece, float, Case]:
     """A cover from the root, and a bound of at least half its cost; every edge must be a demand.
 
     The spanning tree's dual gives each node the price of its cheapest edge. A node may be left
@@ -50,19 +52,22 @@ def trimmed_tree(instance: Instance, root: int) -> tuple[Piece, float]:
 
     certain = instance.terminal.copy()
     certain[root] = True
-    share, matched = _fractional_vertex_cover(
-        instance.demands[~certain[instance.demands].any(axis=1)], prices
-    )
+    pairs = instance.demands[~certain[instance.demands].any(axis=1)]
+    share, matching = _fractional_vertex_cover(pairs, prices)
     is_parent = np.bincount(parent[nodes], minlength=n) > 0
     kept = (certain | is_parent | (share > 0))[nodes]
-    bound = (costs[edges] - prices[nodes]).sum() + prices[certain].sum() + matched
-    return instance.piece(root, edges[kept]), float(bound)
+    bound = (costs[edges] - prices[nodes]).sum() + prices[certain].sum() + matching.sum()
+    duals = Case("spanning", cliques=Priced.of(NodeSets.of_pairs(pairs), matching))
+    return instance.piece(root, edges[kept]), float(bound), duals
 
 
-def _fractional_vertex_cover(pairs: Ints, prices: Floats) -> tuple[Floats, float]:
-    """An optimal cover in halves, and the matching's value: one cut in the bipartite double."""
+def _fractional_vertex_cover(pairs: Ints, prices: Floats) -> tuple[Floats, Floats]:
+    """An optimal cover in halves, and a matching: one cut in the bipartite double."""
     n = len(prices)
     left, right, nothing = pairs.ravel(), pairs[:, ::-1].ravel() + n, np.zeros(n)
     supply, demand = np.append(prices, nothing), np.append(nothing, prices)
-    flow, with_supply = minimum_cut(left, right, np.full(len(left), np.inf), supply, demand)
-    return (1.0 - with_supply[:n] + with_supply[n:]) / 2, flow / 2
+    _, with_supply, flows = minimum_cut(left, right, np.full(len(left), np.inf), supply, demand)
+    # A node that receives more than its price takes a share of each flow.
+    received = np.bincount(right, flows, 2 * n)[right]
+    flows *= np.divide(demand[right], received, np.ones(len(flows)), where=received > demand[right])
+    return (1.0 - with_supply[:n] + with_supply[n:]) / 2, flows.reshape(-1, 2).mean(axis=1)

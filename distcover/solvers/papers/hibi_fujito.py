@@ -55,10 +55,8 @@ def spider_tree(
         instance.entering, instance.arcs.heads, dual.reduced, members, root, deadline
     )
     if bought is None:
-        return Rooted(None, dual.value)
-    return Rooted(
-        tree_within(instance, ints(np.unique(bought % max(1, instance.m))), root), dual.value
-    )
+        return dual.answer(None)
+    return dual.answer(tree_within(instance, ints(np.unique(bought % max(1, instance.m))), root))
 
 
 class _Groups(NamedTuple):

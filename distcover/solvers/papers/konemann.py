@@ -14,14 +14,16 @@ from functools import partial
 
 import numpy as np
 
-from distcover.basics.arrays import Floats, Ints, floats, ints
+from distcover.basics.arrays import Floats, Ints, distinct, floats, ints, marked
 from distcover.context import Context
 from distcover.kernels.jit import kernel
+from distcover.kernels.node_sets import NodeSets
 from distcover.problems import EdgeCover
 from distcover.solution import Piece, Solution
 from distcover.solvers.edge_cover import building
 from distcover.solvers.edge_cover.bounds.cut_lp import CutLp
 from distcover.solvers.edge_cover.bounds.quick import lower_bound
+from distcover.solvers.edge_cover.evidence import Case, Priced, proved, weighed
 from distcover.solvers.edge_cover.instance import Instance, prepare
 from distcover.solvers.edge_cover.per_root import Roots, by_lp, conclude, over_roots
 
@@ -42,13 +44,13 @@ def tour_cover(problem: EdgeCover, context: Context) -> Solution:
     """
     instance = prepare(problem)
     if cover := building.single_node_cover(instance) or _triangle_cover(instance):
-        context.report([cover], instance.cost(cover) * instance.scale)
+        context.report([cover], _bound_of_small(instance, instance.cost(cover)))
         return conclude(problem, context, True, 3.0)
     some_tour = building.quick_cover(instance, int(instance.roots[0]))
     lp = CutLp(instance, ints([]), instance.cost(some_tour))
     lp.seed(context.deadline)
-    bound, converged = lp.solve(context.deadline)
-    context.report(lower_bound=bound * instance.scale)
+    bound, duals, converged = lp.solve(context.deadline)
+    context.report(lower_bound=_rooted(instance, bound, duals))
     if converged:
         stops = lp.half_visited()
         start = int(stops[0]) if problem.root is None else problem.root
@@ -56,6 +58,28 @@ def tour_cover(problem: EdgeCover, context: Context) -> Solution:
     else:
         context.report(lower_bound=lower_bound(problem))
     return conclude(problem, context, converged, 3.0)
+
+
+def _rooted(instance: Instance, bound: float, duals: Case) -> float:
+    """The unrooted duals for each end of a demand: a set that holds it gives way to the rest."""
+    (sets, prices), n, cases = duals.sets, instance.n, []
+    for root in distinct(instance.demands[0]).tolist():
+        holds = marked(sets.size, sets.owners[sets.nodes == root])
+        turned, outside = sets.select(holds), np.ones((holds.sum(), n), np.bool_)
+        outside[turned.owners, turned.nodes] = False
+        rests = NodeSets(np.append(0, outside.sum(axis=1).cumsum()), ints(np.nonzero(outside)[1]))
+        kept = Priced.of(sets, prices * ~holds)
+        cases.append(duals._replace(sets=kept.joined(Priced(rests, prices[holds]))))
+    return weighed(instance, proved(instance, bound, *cases))
+
+
+def _bound_of_small(instance: Instance, cost: float) -> float:
+    """From each node of a triangle, a tour crosses the cut around the other two."""
+    if not cost:
+        return 0.0
+    sides = (NodeSets.of_pairs(side[None]) for side in instance.demands)
+    cases = (Case("tour", Priced(side, floats([cost]))) for side in sides)
+    return weighed(instance, proved(instance, cost, *cases))
 
 
 def _triangle_cover(instance: Instance) -> Piece | None:

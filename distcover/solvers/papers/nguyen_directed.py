@@ -24,11 +24,13 @@ from distcover.context import Context
 from distcover.kernels.adjacency import grouped
 from distcover.kernels.forests import components
 from distcover.kernels.jit import kernel
+from distcover.kernels.node_sets import NodeSets
 from distcover.problems import EdgeCover
 from distcover.solution import Piece, Solution
 from distcover.solvers.edge_cover.bounds.cut_lp import CutLp, WarmStart
 from distcover.solvers.edge_cover.bounds.dual_ascent import ascend
 from distcover.solvers.edge_cover.building import grown_tree, tree_on
+from distcover.solvers.edge_cover.evidence import Case, MergingSets, Nests, Priced
 from distcover.solvers.edge_cover.feasibility import reachable
 from distcover.solvers.edge_cover.instance import Instance
 from distcover.solvers.edge_cover.per_root import Rooted, Roots, by_lp, conclude, over_roots
@@ -67,9 +69,9 @@ def _three_phases(instance: Instance, root: int, deadline: Deadline, _: WarmStar
         wanted = dual.entered_nodes()
         dual.feed_critical_nodes()
         dual.raise_ancestors(wanted, deadline)
-    if not dual.reaches_cover():
-        return Rooted(None, dual.value)
-    return Rooted(tree_on(dual.instance, dual.reached(), root), dual.value)
+    return dual.answer(
+        tree_on(dual.instance, dual.reached(), root) if dual.reaches_cover() else None
+    )
 
 
 def _steiner_tree(instance: Instance, lp: CutLp, root: int, bound: float) -> Piece:
@@ -91,6 +93,13 @@ class Dual:
             usable &= reachable(instance.n, self.tails, self.heads, root)[self.tails]
         self.reduced: Floats = np.where(usable, costs, np.inf)
         self.demands = instance.demands[(instance.demands != root).all(axis=1)]
+        self.case, self._is_whole = Case("entries", root=root), True
+
+    def answer(self, cover: Piece | None) -> Rooted:
+        return Rooted(cover, self.value, self.case if self._is_whole else None)
+
+    def _keep(self, nests: Nests) -> None:
+        self.case = self.case._replace(nests=self.case.nests.joined(nests))
 
     def reached(self) -> Flags:
         tight = self.reduced <= 0
@@ -104,13 +113,14 @@ class Dual:
 
     def enter_pairs(self) -> None:
         """Phase I: raise each demand's own set until a tight arc enters it."""
-        self.value += _raise_pairs(
-            *self.instance.entering, self.reduced, self.demands, np.full(self.instance.n, -1)
-        )
+        fed_by, rises = np.full(self.instance.n, -1), np.zeros(len(self.demands))
+        _raise_pairs(*self.instance.entering, self.reduced, self.demands, fed_by, rises)
+        self.value += float(rises.sum())
+        self.case = self.case._replace(sets=Priced.of(NodeSets.of_pairs(self.demands), rises))
 
     def enter_cycles(self, deadline: Deadline) -> None:
         """Phase I: raise the tight strong components that hold a demand, until all are entered."""
-        n = self.instance.n
+        n, raised = self.instance.n, MergingSets(self.instance.n)
         while not deadline.expired:
             tight = self.reduced <= 0
             labels = components(n, self.tails[tight], self.heads[tight], strong=True)
@@ -120,9 +130,11 @@ class Dual:
             first, second = labels[self.demands].T
             rise = np.where(marked(n, first[first == second]), least, 0.0)
             if not rise.any():
-                return
+                break
             self.reduced[crossing] -= rise[labels[self.heads[crossing]]]
             self.value += float(rise.sum())
+            raised.add(labels, rise)
+        self._keep(raised.nests())
 
     def feed_critical_nodes(self) -> None:
         """Phase II: give a tight arc from an entered node to each node that only sources enter."""
@@ -146,8 +158,9 @@ class Dual:
         """
         nodes = np.flatnonzero(wanted)
         targets = np.column_stack((nodes, nodes)) if self.instance.vertex_cover else self.demands
-        entering = self.instance.entering
-        self.value += ascend(entering, self.reduced, self.reached(), targets, deadline)[0]
+        ascent = ascend(self.instance.entering, self.reduced, self.reached(), targets, deadline)
+        self.value, self._is_whole = self.value + ascent.gain, ascent.is_whole
+        self._keep(ascent.nests)
 
     def _uncovered_critical(self, source: Flags) -> Flags:
         n, tight = self.instance.n, np.flatnonzero(self.reduced <= 0)
@@ -205,6 +218,9 @@ class Dual:
         # The greedy analysis rules out overspending; what rounding leaves comes off the value.
         self.value += float(duals.sum() - np.maximum(0.0, spent - self.reduced).sum())
         self.reduced = np.maximum(0.0, self.reduced - spent)
+        nodes = np.arange(self.instance.n)
+        owners, members = (np.append(nodes, ends[via_source]) for ends in (self.heads, self.tails))
+        self._keep(Nests.of(owners, members, np.append(duals, beyond)))
 
 
 def _best_prefix(opening: float, arcs: list[int], costs: list[float]) -> tuple[float, list[int]]:
@@ -219,9 +235,8 @@ def _best_prefix(opening: float, arcs: list[int], costs: list[float]) -> tuple[f
 
 @kernel
 def _raise_pairs(
-    start: Ints, tail: Ints, arc: Ints, reduced: Floats, pairs: Ints, fed_by: Ints
-) -> float:
-    gain = 0.0
+    start: Ints, tail: Ints, arc: Ints, reduced: Floats, pairs: Ints, fed_by: Ints, rises: Floats
+) -> None:
     for row in range(len(pairs)):
         first, second = pairs[row, 0], pairs[row, 1]
         # Remembering a tight arc spares a hub one scan per demand.
@@ -242,5 +257,4 @@ def _raise_pairs(
                         fed_by[node] = tail[entry]
             if least == 0.0:
                 break
-        gain += least
-    return gain
+        rises[row] = least

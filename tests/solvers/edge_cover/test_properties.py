@@ -9,7 +9,7 @@ import distcover as dc
 from distcover.basics.clock import Deadline
 from distcover.basics.metrics import Metric
 from distcover.solvers.edge_cover import instance as instance_module
-from distcover.solvers.edge_cover.bounds.quick import ascent_bound
+from distcover.solvers.edge_cover.bounds.quick import ascent_bounds
 from distcover.solvers.registry import algorithms_for
 from distcover.solvers.run import run
 from tests.solvers.edge_cover.brute_force import PROBLEMS, optimum, random_problem, relaxation
@@ -143,6 +143,6 @@ def test_the_bound_of_a_run_that_has_no_time_left_is_true(kind):
         problem = random_problem(kind, seed)
         if (best := optimum(problem)) is not None:
             instance = instance_module.prepare(problem)
-            bounds.append(ascent_bound(instance, Deadline(0.0)) * instance.scale)
+            bounds.append(max(ascent_bounds(instance, Deadline(0.0)), default=0) * instance.scale)
             assert bounds[-1] <= best * (1 + 1e-9)
     assert max(bounds) > 0

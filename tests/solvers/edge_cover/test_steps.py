@@ -49,7 +49,7 @@ def test_the_cut_costs_what_flows():
     for seed in range(40):
         graph, rng = real_digraph(40, seed), np.random.default_rng(seed)
         supply, demand = rng.random((2, 40)) * (rng.random((2, 40)) < 0.4) * 3
-        flow, side = minimum_cut(graph.tails, graph.heads, graph.weights[0], supply, demand)
+        flow, side, _ = minimum_cut(graph.tails, graph.heads, graph.weights[0], supply, demand)
         crossing = graph.weights[0][side[graph.tails] & ~side[graph.heads]].sum()
         assert flow == pytest.approx(crossing + supply[~side].sum() + demand[side].sum())
 

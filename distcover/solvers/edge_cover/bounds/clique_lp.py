@@ -7,11 +7,12 @@ import numpy as np
 from distcover.basics.arrays import Floats, floats, ints
 from distcover.basics.clock import Deadline
 from distcover.basics.precision import SUM_ERROR
-from distcover.kernels.linear_program import Entries
 from distcover.kernels.node_sets import NodeSets
+from distcover.proof import Proof
 from distcover.solution import Piece
 from distcover.solvers.edge_cover.bounds.cliques import greedy_cliques
 from distcover.solvers.edge_cover.bounds.cut_lp import CutLp
+from distcover.solvers.edge_cover.evidence import proved
 from distcover.solvers.edge_cover.instance import Instance, certain_roots
 from distcover.solvers.edge_cover.search.incumbent import Incumbent, guided_cover
 
@@ -29,16 +30,13 @@ def clique_lp(instance: Instance, known_cost: float, deadline: Deadline) -> CutL
     beside_terminal = pairs[instance.terminal[pairs].any(axis=1)]
     if not instance.directed and len(beside_terminal) <= _EDGE_ROWS_PER_NODE * instance.n:
         lp.add_cuts(NodeSets.of_pairs(beside_terminal))
-    # A cover leaves out at most one node of a clique of demands.
-    cliques = greedy_cliques(instance.partners, 3 * instance.n + 1000)
-    if cliques.size:
-        lp.add_rows(Entries.of((cliques.owners, cliques.nodes, 1)), np.diff(cliques.start) - 1.0)
+    lp.add_cliques(greedy_cliques(instance.partners, 3 * instance.n + 1000))
     return lp
 
 
 def bounds_by_all_nodes(
     instance: Instance, known_cost: float, deadline: Deadline
-) -> Iterator[float]:
+) -> Iterator[Proof]:
     """For a tour that touches every edge of a complete graph, whose own relaxation is weak.
 
     It leaves out at most one node, and a trip along that node's cheapest edge would visit them all.
@@ -46,15 +44,16 @@ def bounds_by_all_nodes(
     nodes = ints(np.arange(instance.n))
     everywhere = instance.with_demands(np.column_stack((nodes, nodes)))
     trip = 2 * float(instance.cheapest_entry.max())
-    for bound, _ in clique_lp(everywhere, known_cost + trip, deadline).rounds(deadline):
-        yield bound - trip * (1 + SUM_ERROR)
+    for bound, duals, _ in clique_lp(everywhere, known_cost + trip, deadline).rounds(deadline):
+        fields = proved(instance, bound, duals).fields
+        yield Proof(bound - trip * (1 + SUM_ERROR), "all-but-one", fields)
 
 
 def tighten(lp: CutLp, best: Incumbent, deadline: Deadline, most_rounds: int) -> bool:
     """Cut and round; return False if the deadline came before the loop converged or stalled."""
     values: list[float] = []
-    for count, (bound, converged) in enumerate(lp.rounds(deadline), 1):
-        best.prove(bound)
+    for count, (bound, duals, converged) in enumerate(lp.rounds(deadline), 1):
+        best.prove(proved(lp.instance, bound, duals))
         if best.context.proved:
             return True
         values.append(lp.value)

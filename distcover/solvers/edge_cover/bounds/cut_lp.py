@@ -26,6 +26,7 @@ from distcover.kernels.separation import VIOLATION, FlowNetwork
 from distcover.solvers.edge_cover.bounds import pricing
 from distcover.solvers.edge_cover.bounds.cut_rows import cut_entries
 from distcover.solvers.edge_cover.bounds.dual_ascent import ascend
+from distcover.solvers.edge_cover.evidence import Case, Priced
 from distcover.solvers.edge_cover.instance import NO_ARCS, Arcs, Instance
 
 #: Costs are scaled so that a known cover costs about this much, far above HiGHS's tolerances.
@@ -39,10 +40,14 @@ _ASCENT_ROOM_PER_NODE = 100
 
 
 class Round(NamedTuple):
-    """After one solve: the best proved bound, in the instance's costs, and whether it is final."""
+    """After one solve: the best bound, in the instance's costs, its duals, and if it is final."""
 
     bound: float
+    duals: Case
     converged: bool
+
+
+_NO_ROUND = Round(0.0, Case("entries"), False)
 
 
 class WarmStart(NamedTuple):
@@ -70,7 +75,7 @@ class CutLp:
         self.links = NO_ARCS
         #: Per row: its set, which is empty unless it is a cut; its form; its rounds of slack.
         self.sets, self.inner, self._idle = NodeSets.empty(), np.zeros(0, np.bool_), ints([])
-        self.first_link = n + len(roots)
+        self.cliques, self.first_link = NodeSets.empty(), n + len(roots)
         self.point = np.zeros(self.first_link)
         self.certificate = Certificate(0.0, floats([]), floats([]))
         #: The last solve: whether it ended, its value on the present links, and whether any
@@ -82,9 +87,9 @@ class CutLp:
         nodes = np.arange(n)
         self.program.add_columns(np.zeros(n + len(roots)), np.append(np.full(n, n), roots * 0 + 1))
         degrees = Entries.of((nodes, nodes, 1), (roots, n + np.arange(len(roots)), -1))
-        self.add_rows(degrees, np.zeros(n), equal=True)
+        self._add_rows(degrees, np.zeros(n), equal=True)
         if len(roots):
-            self.add_rows(Entries.of((0, n + np.arange(len(roots)), 1)), np.ones(1), equal=True)
+            self._add_rows(Entries.of((0, n + np.arange(len(roots)), 1)), np.ones(1), equal=True)
         self.add_links(pricing.first_links(instance, roots))
 
     @property
@@ -129,11 +134,11 @@ class CutLp:
     def _ascent_sets(self, deadline: Deadline) -> NodeSets:
         instance, room = self.instance, _ASCENT_ROOM_PER_NODE * self.instance.n
         costs, roots = instance.arcs.costs.copy(), marked(instance.n, self.roots[:2])
-        return ascend(instance.entering, costs, roots, instance.demands, deadline, room)[1]
+        return ascend(instance.entering, costs, roots, instance.demands, deadline).first_sets(room)
 
     def rounds(self, deadline: Deadline) -> Iterator[Round]:
         """Solve, separate and price until nothing is violated or the deadline passes."""
-        best = 0.0
+        best = _NO_ROUND
         while not deadline.expired:
             answer = self.program.model.solve_lp(deadline)
             self.point, self.solved = answer.values, answer.status == "optimal"
@@ -144,9 +149,10 @@ class CutLp:
                 loss, missing = self.pricer().price(deadline)
                 self.certificate = self.certificate._replace(bound=self.certificate.bound - loss)
                 self.priced_out = math.isfinite(loss) and not len(missing.tails)
-            best = max(best, self.certificate.bound / self.factor)
+            if (bound := self.certificate.bound / self.factor) > best.bound:
+                best = Round(bound, self._duals(), False)
             converged = self.solved and self.priced_out and not cuts.size and not deadline.expired
-            yield Round(best, converged)
+            yield best._replace(converged=converged)
             if converged or not self.solved:
                 return
             self._purge()
@@ -154,13 +160,25 @@ class CutLp:
                 self.add_links(missing)
             self.add_cuts(cuts)
 
+    def _duals(self) -> Case:
+        """Those of the cuts and the cliques. The checker finds the best for the other rows."""
+        duals, is_cut = self.certificate.duals / self.factor, np.diff(self.sets.start) > 0
+        others = duals[~is_cut]
+        cliques = Priced.of(self.cliques, others[len(others) - self.cliques.size :])
+        case = Case("entries", Priced.of(self.sets, duals * is_cut), cliques=cliques)
+        if not self.instance.tour:
+            return case
+        sets, prices = cliques
+        tolls = np.bincount(sets.nodes, prices[sets.owners], self.instance.n) if sets.size else None
+        return case._replace(rest="tour", tolls=None if tolls is None else floats(tolls))
+
     def pricer(self) -> pricing.Pricer:
         """Prices the absent links under the last duals."""
         duals = self.certificate.duals
         return pricing.Pricer(self.instance, self.links, self.sets, self.inner, duals, self.factor)
 
     def solve(self, deadline: Deadline) -> Round:
-        last = Round(0.0, False)
+        last = _NO_ROUND
         for last in self.rounds(deadline):  # noqa: B007
             pass
         return last
@@ -204,8 +222,15 @@ class CutLp:
         basis = None if self._prices else Basis(columns, rows[binding | ~is_cut])
         return WarmStart(self.sets.select(binding), basis)
 
-    def add_rows(self, entries: Entries, limits: Floats, equal: bool = False) -> None:
-        """NarrowInts that are not cuts. They stay, and links added later have no entry in them."""
+    def add_cliques(self, cliques: NodeSets) -> None:
+        """A cover leaves out at most one node of a clique of demands."""
+        if cliques.size:
+            members = Entries.of((cliques.owners, cliques.nodes, 1))
+            self._add_rows(members, np.diff(cliques.start) - 1.0)
+            self.cliques = self.cliques.joined(cliques)
+
+    def _add_rows(self, entries: Entries, limits: Floats, equal: bool = False) -> None:
+        """Rows that are not cuts. They stay, and links added later have no entry in them."""
         self.program.add_rows(entries, limits, equal)
         self._note_rows(NodeSets.empty(len(limits)), np.zeros(len(limits), dtype=np.bool_))
 

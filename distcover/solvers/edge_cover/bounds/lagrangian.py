@@ -6,7 +6,8 @@ cheapest edges. Two kinds of rows are priced into the costs, by the volume algor
 and Anbil (2000): x(uv) + s(u) + s(v) <= 1 for an edge, and s(K) <= 1 for a clique.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,10 @@ from scipy.sparse import csr_array
 
 from distcover.basics.arrays import Flags, Floats, Ints, floats
 from distcover.kernels.jit import kernel
+from distcover.kernels.node_sets import NodeSets
 from distcover.kernels.primitives import find
 from distcover.solvers.edge_cover.bounds.cliques import greedy_cliques
+from distcover.solvers.edge_cover.evidence import Case, Priced
 from distcover.solvers.edge_cover.instance import Arcs, Instance
 
 _BLEND = 0.1
@@ -27,6 +30,7 @@ class Estimate(NamedTuple):
     """The best bound so far, and running averages of the relaxed solutions."""
 
     bound: float
+    duals: Callable[[], Case]
     left_out: Floats
     used: Floats
 
@@ -46,7 +50,7 @@ def lagrangian_steps(instance: Instance, known_cost: float) -> Iterator[Estimate
     direction, left_out, used = best.excess, best.left_out, best.used
     step, failures = _FIRST_STEP, 0
     while step > _LAST_STEP and best.value < known_cost:
-        yield Estimate(best.value, left_out, used)
+        yield Estimate(best.value, partial(relaxation.duals, prices), left_out, used)
         scaled = np.where((prices > 0) | (direction > 0), direction, 0.0) * relaxation.reach
         length = step * (known_cost - best.value) / max(float(scaled @ direction), 1e-300)
         trial = np.maximum(0.0, prices + min(length, 1.0) * scaled)
@@ -58,14 +62,14 @@ def lagrangian_steps(instance: Instance, known_cost: float) -> Iterator[Estimate
             best, prices, failures, step = point, trial, 0, min(2.0, step * 1.1)
         elif (failures := failures + 1) >= _PATIENCE:
             failures, step = 0, step * 0.66
-    yield Estimate(best.value, left_out, used)
+    yield Estimate(best.value, partial(relaxation.duals, prices), left_out, used)
 
 
 class _Relaxation:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         n, m = instance.n, instance.m
-        cliques = greedy_cliques(instance.partners, 3 * n + 1000)
+        self.cliques = cliques = greedy_cliques(instance.partners, 3 * n + 1000)
         rows = np.concatenate((np.arange(m), np.arange(m), m + cliques.owners))
         nodes = np.concatenate((instance.tails, instance.heads, cliques.nodes))
         self.members = csr_array((np.ones(len(rows)), (rows, nodes)), shape=(m + cliques.size, n))
@@ -83,6 +87,13 @@ class _Relaxation:
             self.rows_at @ weights, 0.1
         )
         return floats(weights * np.minimum.reduceat(shares[members.indices], members.indptr[:-1]))
+
+    def duals(self, prices: Floats) -> Case:
+        """The row of an edge is that of the cut around its two ends."""
+        instance = self.instance
+        pairs = NodeSets.of_pairs(np.column_stack((instance.tails, instance.heads)))
+        cliques = Priced.of(self.cliques, prices[instance.m :])
+        return Case("spanning", Priced.of(pairs, prices[: instance.m]), cliques=cliques)
 
     def solve(self, prices: Floats) -> _Point:
         instance = self.instance

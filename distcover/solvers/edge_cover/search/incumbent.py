@@ -9,6 +9,7 @@ from distcover.basics.clock import Deadline
 from distcover.context import Context
 from distcover.solution import Piece
 from distcover.solvers.edge_cover.building import grown_tree, prompt_tour
+from distcover.solvers.edge_cover.evidence import weighed
 from distcover.solvers.edge_cover.instance import Instance
 from distcover.solvers.edge_cover.search.tours import search_tours
 from distcover.solvers.edge_cover.search.trees import search_trees
@@ -26,8 +27,9 @@ class Incumbent:
             self.cover, self.cost = cover, cost
             self.context.report([self.instance.restored(cover)])
 
-    def prove(self, bound: float) -> None:
-        self.context.report(lower_bound=bound * self.instance.scale)
+    def prove(self, *bounds: float) -> None:
+        for bound in bounds:
+            self.context.report(lower_bound=weighed(self.instance, bound))
 
     def search(
         self, deadline: Deadline, moves: int | None = None, start: Piece | None = None

@@ -1,0 +1,1 @@
+"""Certificates for tree, tour and directed tree covers. docs/edge-bounds.md has the proofs."""
