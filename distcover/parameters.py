@@ -19,6 +19,7 @@ from distcover.errors import InputError, counted, quote, suggest
 from distcover.graph import Graph
 
 MAX_PARTS = 10_000_000
+MAX_TURN_COST = 1e12
 TERMINAL_WORDS = ("all", "listed")
 
 
@@ -82,6 +83,16 @@ def _switch(value: Any, key: str = "directed") -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{key} cannot be {quote(value)}", "Give true or false.")
     return bool(value)
+
+
+def _turn_cost(graph: Graph | None, value: Any) -> tuple[float, float]:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= value <= MAX_TURN_COST:
+        fix = f"Give a number from 0 to {MAX_TURN_COST:g}, in the weight's unit, such as 0.5."
+        raise InputError(f"the turn cost is {quote(value)}", fix)
+    if graph is not None and graph.floor is None:
+        fix = "Read a map of cells, such as a .map file or a picture, or leave out --turn-cost."
+        raise InputError("a turn cost needs a floor, and this graph is none", fix)
+    return float(value), float(value)
 
 
 def _shifts(graph: Graph | None, value: Any) -> tuple[list[float], Floats]:
@@ -257,6 +268,11 @@ def _service_text(value: Any, key: str) -> float | str:
     return value.strip()
 
 
+def _turn_cost_text(value: Any, key: str) -> float:
+    number = _number(value)
+    return _turn_cost(None, number if 0 <= number < math.inf else str(value))[0]
+
+
 def _count_text(value: Any, key: str) -> int:
     number = _number(value)
     return _count(int(number) if 1 <= number < 2**53 and number.is_integer() else str(value))
@@ -325,5 +341,15 @@ PARAMETERS = {
         "names",
         1,
         "nodes",
+    ),
+    "turn_cost": Parameter(
+        "On a floor: what each quarter turn adds.", "C", _turn_cost_text, _turn_cost, "real"
+    ),
+    "disjoint": Parameter(
+        "No node but a shared root lies in two parts.",
+        "",
+        _switch,
+        lambda _, on: (_switch(on, "disjoint"),) * 2,
+        "flag",
     ),
 }

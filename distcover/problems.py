@@ -1,10 +1,11 @@
 """The problems: a graph and parameters, checked on construction and resolved to node numbers."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from inspect import Parameter as Argument
 from inspect import Signature, signature
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from distcover.parameters import MAX_PARTS, PARAMETERS
 PROBLEMS: dict[str, "type[Problem]"] = {}
 
 
+_ROUTE_PARAMETERS = ("k", "roots", "terminals", "directed", "service", "shifts")
 _ONE_EACH = {
     "roots": "Each root gets one part: drop k, repeat a root, or give one root as the depot.",
     "ends": "Give one end for all the paths, or one for each.",
@@ -58,6 +60,10 @@ class Problem:
     ends: Ints | None = None
     shifts: Floats | None = None
     service: Floats | None = None
+    #: On a floor, what a quarter turn adds to a part's length.
+    turn_cost: float | None = None
+    #: Whether a node may lie in two parts only as the root of both.
+    disjoint: bool = False
     __signature__: ClassVar[Signature]
     _signature = signature(lambda graph, weight=None: None)
 
@@ -74,6 +80,7 @@ class Problem:
                 self.parameters[key], resolved = PARAMETERS[key].resolve(self.graph, given[key])
             setattr(self, key, resolved)
         self.check_needs(self.parameters)
+        self.disjoint = bool(self.disjoint)
         self.directed = (
             bool(self.follows_arcs or self.directed) and self.graph.directed is not False
         )
@@ -126,9 +133,22 @@ class Problem:
 
     @property
     def is_plain(self) -> bool:
-        """Whether these are the papers' min-max tours, without direction, service or shifts."""
+        """Whether these are the papers' min-max tours: k, roots and terminals, and nothing more."""
         extras = self.directed or self.service is not None or self.shifts is not None
-        return isinstance(self, MinMaxTour) and not extras
+        return isinstance(self, MinMaxTour) and not extras and not self.is_restricted
+
+    @property
+    def is_restricted(self) -> bool:
+        """Whether turns cost something, or the parts must be disjoint."""
+        return bool(self.turn_cost) or self.disjoint
+
+    def relaxed(self) -> Self:
+        """The same problem without those two rules. Each of its bounds is a bound on this one."""
+        relaxed, dropped = copy.copy(self), ("turn_cost", "disjoint")
+        for key in (*dropped, "unit", "length_unit"):
+            vars(relaxed).pop(key, None)
+        relaxed.parameters = {k: v for k, v in self.parameters.items() if k not in dropped}
+        return relaxed
 
     @cached_property
     def unit(self) -> Unit:
@@ -148,6 +168,7 @@ class Problem:
             if graph.metric.rounding == "none" and graph.weight_names[0] != HOPS:
                 return Unit(doubt=graph.metric.doubt)
             steps = floats([1.0])
+        steps = np.append(steps, self.turn_cost) if self.turn_cost else steps
         return common_unit(steps if self.service is None else np.append(steps, self.service))
 
     @cached_property
@@ -283,6 +304,7 @@ class MinMaxTree(MinMaxCover):
     """
 
     name = "minmax-tree"
+    parameter_names = ("k", "roots", "disjoint")
 
 
 class MinMaxTour(MinMaxCover):
@@ -299,7 +321,7 @@ class MinMaxTour(MinMaxCover):
 
     name = "minmax-tour"
     shape = "tour"
-    parameter_names = ("k", "roots", "terminals", "directed", "service", "shifts")
+    parameter_names = (*_ROUTE_PARAMETERS, "turn_cost", "disjoint")
     needs = ("k", "roots", "shifts")
     serves_stops = True
 
@@ -320,7 +342,7 @@ class MinMaxPath(MinMaxCover):
 
     name = "minmax-path"
     shape = "path"
-    parameter_names = (*MinMaxTour.parameter_names, "ends")
+    parameter_names = (*_ROUTE_PARAMETERS, "ends", "turn_cost", "disjoint")
     needs = (*MinMaxTour.needs, "ends")
     serves_stops = True
 

@@ -38,6 +38,8 @@ class Part:
     #: Routes: the running total on reaching each stop, and the time spent at them all.
     arrivals: list[float] | None = None
     service: float | None = None
+    #: Routes on a floor: the quarter turns, of which a reversal makes two.
+    turns: int | None = None
 
     def __repr__(self) -> str:
         return f"Part(root={self.root!r}, edges={len(self.piece.edges)}, weights={self.weights})"
@@ -64,8 +66,9 @@ class Part:
 
     @property
     def length(self) -> float:
-        """The first weight, and the service."""
-        return self.weights[0] + (self.service or 0.0)
+        """The first weight, the service, and the cost of the turns."""
+        turning = (self.problem.turn_cost or 0.0) * (self.turns or 0)
+        return self.weights[0] + (self.service or 0.0) + turning
 
     @property
     def nodes(self) -> list[Hashable]:
@@ -135,6 +138,7 @@ class Part:
             "stops": stops,
             "arrivals": self.arrivals,
             "service": self.service,
+            "turns": self.turns,
         }
         return record | {key: value for key, value in extras.items() if value is not None}
 

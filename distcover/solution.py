@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from distcover.basics.arrays import Floats, Ints, distinct, floats, ints
+from distcover.basics.arrays import Floats, Ints, distinct, floats, ints, nodes_along
 from distcover.errors import InvalidCoverError
 from distcover.problems import Problem
 
@@ -81,9 +81,11 @@ def objective(problem: Problem, cover: Cover) -> float:
 
 
 def loads(problem: Problem, cover: Cover) -> Floats:
-    """Each part's length with its service; with shifts, as a share of its own."""
+    """Each part's length with its service and turns; with shifts, as a share of its own."""
     graph = problem.graph
     lengths = floats([graph.edge_weights(ints(piece.edges))[0].sum() for piece in cover])
+    if problem.turn_cost:
+        lengths += problem.turn_cost * floats([turns(problem, piece).sum() for piece in cover])
     if problem.service is not None:
         unserved = problem.service.copy()
         for piece in cover:
@@ -95,6 +97,15 @@ def loads(problem: Problem, cover: Cover) -> Floats:
             met = distinct(np.hstack((piece.start, *graph.ends(ints(piece.edges)))))
             lengths[place], unserved[met] = lengths[place] + unserved[met].sum(), 0.0
     return lengths if problem.shifts is None else lengths / np.resize(problem.shifts, len(cover))
+
+
+def turns(problem: Problem, piece: Piece) -> Ints:
+    """The quarter turns that a walk on a floor makes before each of its steps."""
+    floor = problem.graph.floor
+    assert floor is not None
+    walk = nodes_along(piece.start, *problem.graph.ends(ints(piece.edges)))
+    across, down = np.diff(floor.columns[walk]), np.diff(floor.rows[walk])
+    return ints(np.append(0, 1 - across[1:] * across[:-1] - down[1:] * down[:-1])[: len(across)])
 
 
 def _edges_between(problem: Problem, tails: Ints, heads: Ints) -> Ints:

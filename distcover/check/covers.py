@@ -12,7 +12,8 @@ import numpy as np
 
 from distcover.basics.arrays import Flags, Floats, Ints, distinct, ints, marked
 from distcover.basics.precision import BOUND_SLACK
-from distcover.check.routes import Visits, check_starts_and_ends, check_visits
+from distcover.check.disjoint import check_disjoint
+from distcover.check.routes import Visits, check_starts_and_ends, check_visits, quarter_turns
 from distcover.errors import InvalidCoverError, quote
 from distcover.graph import Graph
 from distcover.problems import CountCover, EdgeCover, MinMaxCover, MixedBounds, Problem, WeakCover
@@ -33,6 +34,8 @@ class Verdict:
     bound_used: Ints | None = None
     #: Routes: whom each part serves, and when.
     visits: list[Visits] | None = None
+    #: Routes on a floor: each part's quarter turns.
+    turns: list[int] | None = None
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ def check_cover(problem: Problem, cover: Cover) -> Verdict:
     if isinstance(problem, EdgeCover):
         _check_edge_cover(problem, flat, held)
     elif isinstance(problem, MinMaxCover):
-        _check_part_count(problem, flat)
+        _check_parts(problem, flat)
         _check_held(problem.graph, held, problem.terminals)
     return Verdict(float(weights[:, 0].max(initial=0.0)), weights)
 
@@ -144,17 +147,23 @@ def _check_routes(problem: Problem, cover: Cover, flat: _Flat, reached: Ints) ->
     steps = np.split(flat.graph.edge_weights(flat.edges)[0], cuts)
     walks = [np.append(*walk) for walk in zip(flat.starts, np.split(reached, cuts), strict=False)]
     if isinstance(problem, MinMaxCover):
-        _check_part_count(problem, flat)
+        _check_parts(problem, flat)
     check_starts_and_ends(problem, walks)
+    turns, turning = None, np.zeros(len(walks))
+    if (floor := problem.graph.floor) is not None:
+        made, cost = [quarter_turns(floor, walk) for walk in walks], problem.turn_cost or 0.0
+        steps = [step + cost * before for step, before in zip(steps, made, strict=False)]
+        turns = [int(before.sum()) for before in made]
+        turning += cost * np.array(turns)
     visits = check_visits(problem, [piece.stops for piece in cover], walks, steps)
-    lengths = weights[:, 0] + [visit.service for visit in visits]
+    lengths = weights[:, 0] + [visit.service for visit in visits] + turning
     if isinstance(problem, CountCover):
         for part in np.flatnonzero(lengths > problem.bounds[0] * (1 + BOUND_SLACK))[:1]:
             fault = f"{lengths[part]:.15g} is above {problem.bounds[0]:.15g}"
             raise InvalidCoverError(f"part {part + 1} is too long: {fault}")
-        return Verdict(float(len(cover)), weights, visits=visits)
+        return Verdict(float(len(cover)), weights, visits=visits, turns=turns)
     shares = lengths if problem.shifts is None else lengths / problem.shifts[: len(lengths)]
-    return Verdict(float(shares.max(initial=0.0)), weights, visits=visits)
+    return Verdict(float(shares.max(initial=0.0)), weights, visits=visits, turns=turns)
 
 
 def _totals(flat: _Flat) -> Floats:
@@ -194,6 +203,14 @@ def _check_edge_cover(problem: EdgeCover, flat: _Flat, held: Flags) -> None:
     if len(missed):
         edge = graph.describe_pair(tails[missed[0]], heads[missed[0]])
         raise InvalidCoverError(f"required {edge} is not touched{_others(len(missed))}")
+
+
+def _check_parts(problem: MinMaxCover, flat: _Flat) -> None:
+    _check_part_count(problem, flat)
+    if problem.disjoint:
+        holders = np.concatenate((np.arange(len(flat.starts)), flat.owners, flat.owners))
+        nodes = np.concatenate((flat.starts, flat.tails, flat.heads))
+        check_disjoint(problem, flat.starts, holders, nodes)
 
 
 def _check_part_count(problem: MinMaxCover, flat: _Flat) -> None:
@@ -254,6 +271,7 @@ def named_parts(problem: Problem, cover: Cover, verdict: Verdict) -> list[Part]:
     if verdict.bound_used is not None and isinstance(problem, CountCover):
         bounds = problem.bounds[verdict.bound_used].tolist()
     if verdict.visits is not None:
+        turns: list[Any] = verdict.turns or [None] * len(cover)
         return [
             Part(
                 problem,
@@ -263,9 +281,10 @@ def named_parts(problem: Problem, cover: Cover, verdict: Verdict) -> list[Part]:
                 None,
                 arrivals.tolist(),
                 service,
+                made,
             )
-            for piece, weights, (stops, arrivals, service) in zip(
-                cover, verdict.weights.tolist(), verdict.visits, strict=True
+            for piece, weights, (stops, arrivals, service), made in zip(
+                cover, verdict.weights.tolist(), verdict.visits, turns, strict=True
             )
         ]
     return [

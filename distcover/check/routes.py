@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from distcover.basics.arrays import Flags, Floats, Ints, floats, ints, marked
+from distcover.basics.floor import Floor
 from distcover.errors import InvalidCoverError, quote
 from distcover.problems import Problem
 
@@ -38,6 +39,15 @@ def check_starts_and_ends(problem: Problem, walks: Sequence[Ints]) -> None:
             if part >= len(walks):
                 way = f"from {quote(names[roots[part]])} to {quote(names[ends[part]])}"
                 raise InvalidCoverError(f"part {part + 1} is missing: it must go {way}")
+
+
+def quarter_turns(floor: Floor, walk: Ints) -> Ints:
+    """The quarter turns made before each step of a walk; there are none before the first."""
+    across, down = np.diff(floor.columns[walk]), np.diff(floor.rows[walk])
+    if (np.abs(across) + np.abs(down) != 1).any():
+        raise InvalidCoverError("a step joins two cells that share no side")
+    headings = np.where(across != 0, 1 - across, 2 - down)
+    return ints([0, 1, 2, 1])[np.diff(headings, prepend=headings[:1]) % 4]
 
 
 def check_visits(

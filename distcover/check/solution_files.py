@@ -246,6 +246,9 @@ def _compare_part(part: Part, stated: Mapping[str, Any], number: int) -> None:
             raise InvalidCoverError(
                 f"part {number} states {key} that differ from its own: {quote(stated[key])}"
             )
+    if part.turns is not None and stated.get("turns") not in (None, part.turns):
+        given = quote(stated["turns"])
+        raise InvalidCoverError(f"part {number} states {given} turns, but it makes {part.turns}")
     for name in stated.get("meets") or []:
         if name not in (part.meets or []):
             raise InvalidCoverError(f"part {number} does not meet the bound on {quote(name)}")

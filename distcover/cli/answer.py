@@ -116,9 +116,10 @@ def _routes_table(result: Result) -> Table:
     """Who serves which stop, and when. The whole walk is in the files."""
     problem, table = result.source, Table(box=box.SIMPLE_HEAD, pad_edge=False)
     headers = ["part", "root", *["end"] * (problem.shape == "path"), *problem.graph.weight_names]
-    headers += ["service", "total"] * (problem.service is not None) + ["shift"] * (
-        problem.shifts is not None
-    )
+    has_service, has_turns = problem.service is not None, problem.graph.floor is not None
+    has_total = has_service or bool(problem.turn_cost)
+    headers += ["service"] * has_service + ["turns"] * has_turns + ["total"] * has_total
+    headers += ["shift"] * (problem.shifts is not None)
     for header in headers:
         table.add_column(printable(header), justify="right", no_wrap=True)
     table.add_column("stops (arrival)", overflow="fold")
@@ -129,7 +130,8 @@ def _routes_table(result: Result) -> Table:
             *(part.walk or [])[-1:] * (problem.shape == "path"),
             *map(number, part.weights),
         ]
-        cells += [number(part.service), number(part.length)] * (problem.service is not None)
+        cells += [number(part.service)] * has_service + [part.turns] * has_turns
+        cells += [number(part.length)] * has_total
         cells += [] if problem.shifts is None else [number(float(problem.shifts[place - 1]))]
         visits = zip((part.stops or [])[:_SHOWN_NODES], part.arrivals or [], strict=False)
         shown = " > ".join(f"{stop} ({number(round(arrival, 2))})" for stop, arrival in visits)

@@ -94,6 +94,7 @@ PARTS = pa.schema(
         "stops": _NAMES,
         "arrivals": pa.list_(_REAL),
         "service": _REAL,
+        "turns": _WHOLE,
     }
 )
 

@@ -31,9 +31,16 @@ ALL_EDGES = Condition(
 UNROOTED = Condition(
     "no roots", lambda problem: isinstance(problem, MinMaxCover) and problem.roots is None
 )
-PLAIN = Condition("no directed, service or shifts", lambda problem: problem.is_plain)
+UNRESTRICTED = Condition("no turn cost or disjoint", lambda problem: not problem.is_restricted)
+OVERLAPPING = Condition("no disjoint", lambda problem: not problem.disjoint)
+OVERLAPPING_UNROOTED = Condition(
+    "no roots or disjoint", lambda problem: not problem.disjoint and UNROOTED.holds(problem)
+)
+PLAIN = Condition(
+    "no directed, service, shifts, turn cost or disjoint", lambda problem: problem.is_plain
+)
 PLAIN_UNROOTED = Condition(
-    "no roots, directed, service or shifts",
+    "no roots, directed, service, shifts, turn cost or disjoint",
     lambda problem: problem.is_plain and UNROOTED.holds(problem),
 )
 
@@ -75,13 +82,13 @@ _ANNEALED = f"minmax-tree bounded-tree {_STRONG} {_WEAK} mixed-bounds"
 
 _ROWS: tuple[tuple[Any, ...], ...] = (
     (_EDGE_COVERS, "auto", "auto.edge_covers:auto", *_AUTO),
-    ("minmax-tour minmax-path", "auto", "auto.routes:auto", *_AUTO),
+    ("minmax-tour minmax-path", "auto", "auto.routes:auto", *_AUTO, UNRESTRICTED),
     ("bounded-tour", "auto", "auto.fewest_tours:auto", *_AUTO),
-    (_ANNEALED, "auto", "auto.node_covers:auto", *_AUTO),
+    (_ANNEALED, "auto", "auto.node_covers:auto", *_AUTO, UNRESTRICTED),
     (_EDGE_COVERS, "exact", "auto.edge_covers:exact", *_EXACT),
-    ("minmax-tour minmax-path", "exact", "auto.routes:exact", *_EXACT),
+    ("minmax-tour minmax-path", "exact", "auto.routes:exact", *_EXACT, UNRESTRICTED),
     ("bounded-tour", "exact", "auto.fewest_tours:exact", *_EXACT),
-    (_ANNEALED, "exact", "auto.node_covers:exact", *_EXACT),
+    (_ANNEALED, "exact", "auto.node_covers:exact", *_EXACT, UNRESTRICTED),
     (_TREE, "konemann", "papers.konemann:tree_cover", "3", _KKPS, ALL_EDGES),
     (_TREE, "nguyen", "papers.nguyen:tree_cover", "2 with every edge required, else 4", _N07),
     (_TREE, "trimmed-mst", "papers.fujito:trimmed_mst", "2", "after Fujito 2006", ALL_EDGES),
@@ -90,8 +97,8 @@ _ROWS: tuple[tuple[Any, ...], ...] = (
     (_DIRECTED, "nguyen", "papers.nguyen_directed:primal_dual", "none", _ND),
     (_DIRECTED, "spider-greedy", "papers.hibi_fujito:spider_greedy", "2 H(n-1)", _HIBI, ALL_EDGES),
     (_DIRECTED, "lp-rounding", "papers.nguyen_directed:lp_rounding", "none", _ND),
-    ("minmax-tree", "even", "papers.even:even", "4 (1 + eps)", _EVEN),
-    ("minmax-tree", "khani", "papers.khani:minmax", "3 (1 + eps)", _KHANI, UNROOTED),
+    ("minmax-tree", "even", "papers.even:even", "4 (1 + eps)", _EVEN, OVERLAPPING),
+    ("minmax-tree", "khani", "papers.khani:minmax", "3 (1 + eps)", _KHANI, OVERLAPPING_UNROOTED),
     ("minmax-tour", "even", "papers.even:even", "8 (1 + eps)", _EVEN, PLAIN),
     ("minmax-tour", "khani", "papers.khani:minmax", "6 (1 + eps)", _KHANI, PLAIN_UNROOTED),
     ("bounded-tree", "gorain", "papers.gorain.bounded:gorain", "3", _GORAIN),
@@ -127,6 +134,7 @@ def find_algorithm(problem: str, name: str) -> Algorithm:
 
 def quick_bound(problem: Problem) -> float:
     """A cheap proved bound, for users' algorithms and for any result that has none."""
+    problem = problem.relaxed() if problem.is_restricted else problem
     family = "edge_cover" if isinstance(problem, EdgeCover) else "node_cover"
     family = "routes" if problem.serves_stops and not problem.is_plain else family
     bound: float = _load(f"{family}.bounds.quick:lower_bound")(problem)
