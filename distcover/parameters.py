@@ -86,7 +86,7 @@ def _switch(value: Any, key: str = "directed") -> bool:
 
 
 def _turn_cost(graph: Graph | None, value: Any) -> tuple[float, float]:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= value <= MAX_TURN_COST:
+    if not isinstance(value, Real) or not 0 <= _number(value) <= MAX_TURN_COST:
         fix = f"Give a number from 0 to {MAX_TURN_COST:g}, in the weight's unit, such as 0.5."
         raise InputError(f"the turn cost is {quote(value)}", fix)
     if graph is not None and graph.floor is None:

@@ -47,7 +47,7 @@ def quarter_turns(floor: Floor, walk: Ints) -> Ints:
     if (np.abs(across) + np.abs(down) != 1).any():
         raise InvalidCoverError("a step joins two cells that share no side")
     headings = np.where(across != 0, 1 - across, 2 - down)
-    return ints([0, 1, 2, 1])[np.diff(headings, prepend=headings[:1]) % 4]
+    return ints(np.take([0, 1, 2, 1], np.diff(headings, prepend=headings[:1]) % 4))
 
 
 def check_visits(

@@ -19,6 +19,7 @@ from distcover.formats.saving import check_xml_text, checked_extension, replacin
 from distcover.graph import Graph
 from distcover.problems import Problem
 from distcover.result import SUMMARY, Part, Result
+from distcover.solution import turns
 
 _OWN_COLUMNS = ("part", "root", "step", "source", "target")
 #: What a route does at the source of a step.
@@ -66,6 +67,11 @@ def _stop_columns(problem: Problem) -> tuple[str, ...]:
     return _STOP_COLUMNS if problem.serves_stops else ()
 
 
+def _turn_columns(problem: Problem) -> tuple[str, ...]:
+    """On a floor, the quarter turns that a route makes before each step."""
+    return ("turns",) if problem.serves_stops and problem.graph.floor is not None else ()
+
+
 def _shape_columns(problem: Problem) -> tuple[str, ...]:
     """A graph whose edges bend gives each step its line, in well-known text."""
     graph = problem.graph
@@ -74,7 +80,12 @@ def _shape_columns(problem: Problem) -> tuple[str, ...]:
 
 
 def _weight_columns(problem: Problem) -> list[str]:
-    taken = *_OWN_COLUMNS, *_stop_columns(problem), *_shape_columns(problem)
+    taken = (
+        *_OWN_COLUMNS,
+        *_stop_columns(problem),
+        *_turn_columns(problem),
+        *_shape_columns(problem),
+    )
     return [f"{name}_weight" if name in taken else name for name in problem.graph.weight_names]
 
 
@@ -92,9 +103,11 @@ def _steps(result: Result) -> list[list[Any]]:
                 [steps[-1][1] if steps else str(part.root), None, *[0.0] * len(graph.weight_names)]
             )
         lines = [*_wkt_lines(part), None] if _shape_columns(result.source) else []
+        made = [] if part.turns is None else [*turns(result.source, part.piece).tolist(), 0]
         for place, step in enumerate(steps):
-            extras = *visits.get(place, [None] * width), *lines[place : place + 1]
-            rows.append([number, str(part.root), place + 1, *step, *extras])
+            extras = *made[place : place + 1], *lines[place : place + 1]
+            visit = visits.get(place, [None] * width)
+            rows.append([number, str(part.root), place + 1, *step, *visit, *extras])
     return rows
 
 
@@ -114,7 +127,8 @@ def _wkt_lines(part: Part) -> Iterator[str | None]:
 def _write_csv(result: Result, file: Any) -> None:
     problem = result.source
     header = [*_OWN_COLUMNS, *_weight_columns(problem), *_stop_columns(problem)]
-    file.write(spreadsheet_csv([[*header, *_shape_columns(problem)], *_steps(result)]))
+    header += [*_turn_columns(problem), *_shape_columns(problem)]
+    file.write(spreadsheet_csv([header, *_steps(result)]))
 
 
 def spreadsheet_csv(rows: Iterable[Iterable[Any]]) -> bytes:
@@ -140,6 +154,7 @@ def _write_parquet(result: Result, file: Any) -> None:
     fields += zip(
         _stop_columns(result.source), (pa.int64(), pa.float64(), pa.float64()), strict=False
     )
+    fields += ((name, pa.int64()) for name in _turn_columns(result.source))
     fields += ((name, pa.string()) for name in _shape_columns(result.source))
     schema = pa.schema(fields, metadata={"distcover": json.dumps(_summary(result))})
     rows = _steps(result)
@@ -171,6 +186,7 @@ def _write_graphml(result: Result, file: Any) -> None:
         if head is not None:
             weights = dict(zip(_weight_columns(problem), values, strict=False))
             weights |= {name: values[-1] for name in _shape_columns(problem) if values[-1]}
+            weights |= dict.fromkeys(_turn_columns(problem), values[-1])
             cover.add_edges_from([(tail, head, key, {"part": number, "step": step, **weights})])
     nx.write_graphml(cover, file)
 
@@ -192,6 +208,8 @@ def _feature(number: int, part: Part) -> dict[str, Any]:
             "arrivals": part.arrivals,
             "service": part.service,
         }
+    if part.turns is not None:
+        properties["turns"] = part.turns
     if unplaced:
         properties["nodes_without_coordinates"] = unplaced
     return {"type": "Feature", "geometry": _geometry(part), "properties": properties}

@@ -1,6 +1,10 @@
 """The checker counts turns, and keeps disjoint parts apart."""
 
+import json
+
+import networkx as nx
 import pytest
+from pyarrow import csv, parquet
 
 import distcover as dc
 from distcover.solution import objective
@@ -85,3 +89,14 @@ def test_the_papers_refuse(algorithm, kind, rule):
     problem = kind(ROOM, k=2, **{rule: rule == "disjoint" or 0.5})
     with pytest.raises(dc.UnsupportedError, match=rule.replace("_", " ")):
         dc.solve(problem, algorithm=algorithm)
+
+
+def test_every_export_holds_the_turns(tmp_path):
+    result = dc.verify(dc.MinMaxPath(ROOM, k=1, turn_cost=1), walks(COMB))
+    for suffix in ("csv", "parquet", "graphml", "geojson"):
+        result.save(tmp_path / f"c.{suffix}")
+    for table in (csv.read_csv(tmp_path / "c.csv"), parquet.read_table(tmp_path / "c.parquet")):
+        assert table["turns"].to_pylist() == [0, 1, 2, 1, 1, 1, 1, 0]
+    assert nx.read_graphml(tmp_path / "c.graphml").size("turns") == 7
+    (feature,) = json.loads((tmp_path / "c.geojson").read_text())["features"]
+    assert feature["properties"]["turns"] == 7
