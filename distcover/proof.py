@@ -40,10 +40,17 @@ class Proof(float):
         """The same evidence, for the bound that it shows in the problem's own units."""
         return Proof(bound, self.kind, self.fields)
 
+    def made(self) -> Mapping[str, Any]:
+        return self.fields() if callable(self.fields) else self.fields
+
     def evidence(self) -> dict[str, Any]:
         """The kind and the fields, as plain JSON."""
-        fields = self.fields() if callable(self.fields) else self.fields
-        return {"kind": self.kind} | {key: _plain(value) for key, value in fields.items()}
+        return {"kind": self.kind} | {key: _plain(value) for key, value in self.made().items()}
+
+
+def restated(bound: float, value: float) -> float:
+    """A value that follows from a bound, with that bound's evidence if it has any."""
+    return bound.at(value) if isinstance(bound, Proof) else value
 
 
 def best_proof(*bounds: float | None) -> Proof | None:

@@ -23,6 +23,13 @@ ARGUMENTS = {
     "cut-prices": "edge_covers.prices:by_prices",
     "all-but-one": "edge_covers.complete:all_but_one",
     "points-tree": "edge_covers.complete:points_tree",
+    "lone-trip": "routes.quick:lone_trip",
+    "idle-path": "routes.quick:idle_path",
+    "all-service": "routes.quick:all_service",
+    "groups": "routes.quick:groups",
+    "held-karp": "routes.forest:held_karp",
+    "length-program": "routes.length_program:length_program",
+    "route-prizes": "routes.prizes:prizes",
 }
 
 
@@ -30,6 +37,13 @@ def verified_bound(problem: Problem, certificate: Mapping[str, Any]) -> float:
     """The lower bound that a certificate proves for a problem.
 
     Raises `InvalidCertificateError` if it is damaged or proves nothing about such a problem.
+
+    Examples
+    --------
+    >>> import distcover as dc
+    >>> problem = dc.MinMaxPath([("a", "b", 4), ("b", "c", 5)], roots=["b", "b"])
+    >>> dc.verified_bound(problem, dc.solve(problem).certificate())
+    5.0
     """
     whole = Evidence(certificate)
     if whole.count("format_version") != CERTIFICATE_FORMAT_VERSION:

@@ -18,6 +18,7 @@ from distcover.solution import Solution, loads
 from distcover.solvers.auto.node_covers import EXACT_ITERATIONS
 from distcover.solvers.auto.route_recipe import LABELS_PER_MOVE, RouteRecipe, Then
 from distcover.solvers.auto.scheduler import Budget, Step
+from distcover.solvers.routes.bounds.evidence import too_few, weighed
 from distcover.solvers.routes.bounds.length_lp import LengthLp
 from distcover.solvers.routes.bounds.quick import fewest_within, fits, quick_bound
 from distcover.solvers.routes.bounds.relaxation import Relaxation
@@ -233,17 +234,19 @@ class _Auto(RouteRecipe):
 
     def rules_out(self, count: int, table: Table, bounds: Iterator[float]) -> bool:
         """Report it if a bound on the longest of so many tours shows that they are too few."""
-        if all(fits(self.stops, load * table.unit, self.bound) for load in bounds):
-            return False
-        self.context.report(lower_bound=count + 1)
-        return True
+        for load in bounds:
+            if not fits(self.stops, load * table.unit, self.bound):
+                load = weighed(self.stops, load, table.unit)
+                self.context.report(lower_bound=too_few(count, load))
+                return True
+        return False
 
     def length_program(self, budget: Budget) -> None:
         limit = self.beyond(metric := self.metric())
         for count in range(self.least, len(self.best)):
             lp = LengthLp(Relaxation.of(metric, *self.fleet_of(count)), limit, self.context.rng)
-            totals = self.lp_rounds(lp.rounds(limit, budget.deadline), budget)
-            if not self.rules_out(count, metric, (min(limit, total / lp.room) for total in totals)):
+            bounds = self.lp_rounds(lp.rounds(limit, budget.deadline), budget)
+            if not self.rules_out(count, metric, bounds):
                 return
 
     def generate_routes(self, budget: Budget) -> None:

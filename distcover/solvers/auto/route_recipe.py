@@ -18,7 +18,7 @@ from distcover.solution import Solution, loads
 from distcover.solvers.auto.node_covers import MAX_MODEL_SIZE
 from distcover.solvers.auto.scheduler import Budget, Recipe, Rounds, Step
 from distcover.solvers.routes import measuring
-from distcover.solvers.routes.bounds.held_karp import held_karp_loads
+from distcover.solvers.routes.bounds.held_karp import Loads, held_karp_loads
 from distcover.solvers.routes.distances import MATRIX
 from distcover.solvers.routes.search.annealing import Schedule, pace
 from distcover.solvers.routes.search.balance import balanced
@@ -189,7 +189,7 @@ class RouteRecipe(Recipe):
         assert metric
         return metric
 
-    def held_karp_loads(self, routes: tuple[Ints, Floats], budget: Budget) -> Iterator[Floats]:
+    def held_karp_loads(self, routes: tuple[Ints, Floats], budget: Budget) -> Iterator[Loads]:
         assert self.table
         steps = min(budget.moves // 4 + 1, _BOUND_STEPS) if budget.counted else math.inf
         return held_karp_loads(self.stops, self.table, routes, budget.deadline, steps)

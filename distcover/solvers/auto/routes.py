@@ -23,6 +23,7 @@ from distcover.solvers.node_cover.minmax_instance import MinMaxInstance
 from distcover.solvers.node_cover.threshold_search import EPS, PROBES, Thresholds
 from distcover.solvers.node_cover.walks import tours_around
 from distcover.solvers.papers.even import even_on
+from distcover.solvers.routes.bounds.evidence import weighed
 from distcover.solvers.routes.bounds.length_lp import LengthLp, lp_bounds
 from distcover.solvers.routes.bounds.one_route import branch_on_legs
 from distcover.solvers.routes.bounds.quick import quick_bound
@@ -227,14 +228,14 @@ class _Auto(RouteRecipe):
 
     def held_karp(self, budget: Budget) -> None:
         routes = self.stops.routes_at(self.stops.fleet)
-        self.prove(float(loads.min()) for loads in self.held_karp_loads(routes, budget))
+        self.prove(loads.least for loads in self.held_karp_loads(routes, budget))
 
     def length_program(self, budget: Budget) -> None:
         stops, metric = self.stops, self.metric()
         low, high = self.span(metric)
         lp = LengthLp(Relaxation.of(metric, *stops.routes_at(stops.fleet)), high, self.context.rng)
         bounds = self.lp_rounds(lp_bounds(lp, low, high, budget.deadline), budget)
-        self.prove(load * metric.unit for load in bounds)
+        self.prove(weighed(self.stops, load, metric.unit) for load in bounds)
         if (
             len(stops.fleet.sites) == 1
             and self.may_branch
@@ -255,7 +256,7 @@ class _Auto(RouteRecipe):
     def generate_routes(self, budget: Budget) -> None:
         metric, labels = self.metric(), budget.moves * LABELS_PER_MOVE
         bounds = route_bounds(metric, self.stops.fleet, self.span(metric), budget.deadline, labels)
-        self.prove(load * metric.unit for load in bounds)
+        self.prove(weighed(self.stops, load, metric.unit) for load in bounds)
 
 
 class _Exact(_Auto):

@@ -16,6 +16,7 @@ from distcover.graph import Graph
 from distcover.kernels.edges import Edges
 from distcover.kernels.euler import first_visits
 from distcover.kernels.paths import Network
+from distcover.proof import restated
 from distcover.solution import Cover, Piece
 from distcover.solvers.routes import measuring
 from distcover.solvers.routes.distances import MATRIX, UNIFORM, Distances, legs
@@ -151,7 +152,7 @@ class Stops:
     def proved_load(self, load: float) -> float:
         """The same for the greatest load, as a bound on the objective."""
         smallest = float(self.fleet.sizes.min())
-        return self.proved(load * smallest) / smallest / self.longest_shift
+        return restated(load, self.proved(load * smallest) / smallest / self.longest_shift)
 
     def routes(self, cover: Cover) -> Routes:
         """A route per tour, in which each stop stays with the first tour that visits it."""

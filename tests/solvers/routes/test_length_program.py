@@ -100,7 +100,9 @@ def test_so_many_routes_serve_a_set_at_no_less_than_its_limit():
             within[0] = 0.0
             sizes = case.relaxation.sizes[: rng.integers(1, 4)]
             if 0 < (least := least_greatest(within / sizes[:, None])) < np.inf:
-                ratios.append(finder.least_limit(members, len(sizes), least)[0] / least)
+                ratios.append(
+                    finder.rounded_row(members, len(sizes), least)[0].valid_below[0] / least
+                )
     assert max(ratios) <= 1
     assert np.median(ratios) > 0.8
 
@@ -122,7 +124,7 @@ def test_legs_without_a_column_are_priced_by_the_entries_that_they_would_have():
     for case in fleets():
         lengths, n = Lengths.of(case.relaxation, case.best), case.stops.count
         sets = all_sets(n).select(rng.random((1 << n) - 1) < 0.05)
-        rows = Rows(sets, rng.integers(3, size=sets.size), np.full(sets.size, np.inf))
+        rows = Rows.of(sets, 0)._replace(routes=rng.integers(3, size=sets.size))
         weights, costs = rng.random(sets.size), np.minimum(lengths.matrix[:n, :n], 2.0)
         legs = Legs(*np.divmod(np.arange(n * n), n), costs.ravel())
         owners, columns, values = rows.entries(lengths, legs, 1.1)
@@ -138,7 +140,7 @@ def test_no_round_passes_the_optimum_even_with_most_legs_left_out(monkeypatch, a
     ratios = []
     for case in cases():
         program = case.program(aim)
-        ratios.append(max(program.rounds(aim * case.best, Deadline())) / program.room / case.best)
+        ratios.append(max(program.rounds(aim * case.best, Deadline())) / case.best)
     assert max(ratios) <= ROUNDING
     assert np.median(ratios) > 0.75
 
@@ -158,7 +160,7 @@ def test_the_other_bounds_never_pass_the_optimum():
         stops, best = case.stops, case.best * case.table.unit * ROUNDING
         assert quick_bound(stops) * stops.longest_shift <= best
         forests = held_karp_loads(stops, case.table, stops.routes_at(case.fleet), Deadline(), 40)
-        assert max(loads.min() for loads in forests) <= best
+        assert max(loads.least for loads in forests) <= best
     for case in fleets():
         bounds = route_bounds(case.table, case.fleet, (0.0, 1.1 * case.best), Deadline(), 20_000)
         assert max(bounds, default=0.0) <= case.best * ROUNDING

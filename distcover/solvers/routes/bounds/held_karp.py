@@ -19,6 +19,8 @@ from distcover.basics.clock import Deadline
 from distcover.basics.precision import SUM_ERROR
 from distcover.kernels.jit import kernel
 from distcover.kernels.paths import Network
+from distcover.proof import Proof
+from distcover.solvers.routes.bounds.evidence import weighed
 from distcover.solvers.routes.bounds.relaxation import Relaxation
 from distcover.solvers.routes.distances import (
     EUCLIDEAN,
@@ -55,6 +57,17 @@ class Tree(NamedTuple):
     costs: Floats
 
 
+class Loads(NamedTuple):
+    """The least that the greatest load can be with one busy route, with two, and so on."""
+
+    by_routes: Floats
+    #: The least of them, with the evidence for all.
+    least: float
+
+    def weighed(self, stops: Stops, unit: float) -> "Loads":
+        return Loads(self.by_routes * unit, weighed(stops, self.least, unit))
+
+
 #: The tree under a row of penalties for leaving and one for entering; None if time has run out.
 Spanner = Callable[[Floats], Tree | None]
 
@@ -76,8 +89,7 @@ class Ascent:
         self._penalties, self._direction = np.zeros((2, size)), np.zeros((2, size))
         self._stride, self._least_stride, self._idle = np.inf, 0.0, 0
         self.bound, self._best_penalties = -np.inf, self._penalties
-        #: The least that the greatest load can be with one busy route, with two, and so on.
-        self.loads = np.zeros(len(self._room))
+        self.loads = Loads(np.zeros(len(self._room)), 0.0)
 
     @property
     def converged(self) -> bool:
@@ -88,7 +100,7 @@ class Ascent:
         if tree is None:
             return
         loads, excess = self._relaxed(tree, self._penalties)
-        bound, self.loads = float(loads.min()), np.maximum(self.loads, loads)
+        bound, self.loads = float(loads.min()), self._proved(loads, self._penalties)
         if self._stride == np.inf:
             lengths = tree.costs[np.isfinite(tree.costs)]
             self._stride = 0.2 * float(lengths.sum()) / excess.shape[1]
@@ -103,10 +115,16 @@ class Ascent:
         self._direction = _MOMENTUM * self._direction + (1 - _MOMENTUM) * excess
         self._penalties = self._penalties + self._stride * self._direction
 
-    def loads_under(self, spanner: Spanner) -> Floats:
-        """The loads that the best penalties prove with another spanner."""
-        tree = spanner(self._best_penalties)
-        return self.loads * 0 if tree is None else self._relaxed(tree, self._best_penalties)[0]
+    def loads_under(self, spanner: Spanner) -> Iterator[Loads]:
+        """The loads that the best penalties prove with another spanner, unless time runs out."""
+        if tree := spanner(penalties := self._best_penalties):
+            yield self._proved(self._relaxed(tree, penalties)[0], penalties)
+
+    def _proved(self, loads: Floats, penalties: Floats) -> Loads:
+        fields = self._relaxation.evidence | {"leaving": penalties[0]}
+        fields |= {"entering": penalties[1]} if self._one_way else {}
+        fields |= {"merged": True} if self._relaxation.space is _NO_DISTANCES else {}
+        return Loads(loads, Proof(loads.min(), "held-karp", fields))
 
     def _relaxed(self, tree: Tree, penalties: Floats) -> tuple[Floats, Floats]:
         """The mean load for each number of busy routes; for the least, each degree less one."""
@@ -143,8 +161,8 @@ class Ascent:
 
 def held_karp_loads(
     stops: Stops, table: Table, routes: tuple[Ints, Floats], deadline: Deadline, steps: float
-) -> Iterator[Floats]:
-    """The least greatest load, in the problem's weight, with one busy route, two, and so on.
+) -> Iterator[Loads]:
+    """The loads that each step proves, in the problem's weight.
 
     `routes` are how many each site has, and the sizes. It ends when the ascent converges or runs
     out of time or steps. With fewer stops in view than routes, the last entry stands for the rest.
@@ -152,15 +170,16 @@ def held_karp_loads(
     metric = None if deadline.expired else stops.metric(table, deadline)
     if metric is not None and metric.space.rule == MATRIX:
         ascents = _dense_ascents(Relaxation.of(metric, *routes), deadline)
-        yield from (loads * metric.unit for loads in _race(ascents, deadline, steps))
+        yield from (loads.weighed(stops, metric.unit) for loads in _race(ascents, deadline, steps))
     elif stops.network and not deadline.expired:
         ascent = network_ascent(stops, routes)
-        yield from (loads * stops.travel.scale for loads in _race([ascent], deadline, steps))
+        for loads in _race([ascent], deadline, steps):
+            yield loads.weighed(stops, stops.travel.scale)
     elif not deadline.expired:
         yield from _on_many_points(stops, table, routes, deadline, steps)
 
 
-def _race(ascents: list[Ascent], deadline: Deadline, steps: float) -> Iterator[Floats]:
+def _race(ascents: list[Ascent], deadline: Deadline, steps: float) -> Iterator[Loads]:
     """Step the ascents in turn, and drop the weaker half now and then."""
     done = 0
     while ascents:
@@ -201,7 +220,7 @@ def network_ascent(stops: Stops, routes: tuple[Ints, Floats]) -> Ascent:
 
 def _on_many_points(
     stops: Stops, table: Table, routes: tuple[Ints, Floats], deadline: Deadline, steps: float
-) -> Iterator[Floats]:
+) -> Iterator[Loads]:
     """Find penalties along the edges between near points, then prove them on all the pairs."""
     if table.space.rule in (MATRIX, UNIFORM) or stops.count > _MEASURED_POINTS:
         return
@@ -209,10 +228,8 @@ def _on_many_points(
     for _ in _race([ascent], deadline.share(0.5), steps):
         pass
     space, everything = table.space._replace(symmetric=True), ints(np.arange(stops.count))
-    yield (
-        ascent.loads_under(partial(span_pairs, space, everything, table.unit / scale, deadline))
-        * scale
-    )
+    spanner = partial(span_pairs, space, everything, table.unit / scale, deadline)
+    yield from (loads.weighed(stops, scale) for loads in ascent.loads_under(spanner))
 
 
 def span_pairs(

@@ -48,10 +48,10 @@ class Labeller:
         count, self._allowance = len(matrix), allowance
         self._matrix, self._service = floats(matrix + service), service
         apart = np.where(np.eye(count, dtype=np.bool_), -1.0, matrix + matrix.T)
-        self._near = ints(np.argsort(apart, axis=1, kind="stable")[:, 1 : 1 + _REMEMBERED]).copy()
+        self.near = ints(np.argsort(apart, axis=1, kind="stable")[:, 1 : 1 + _REMEMBERED]).copy()
         #: The bit that stands for each stop in each other's memory, or 0. The last is a stop's own.
-        self._bits = np.diag(np.full(count, 1 << self._near.shape[1]))
-        np.put_along_axis(self._bits, self._near, 1 << np.arange(self._near.shape[1]), axis=1)
+        self._bits = np.diag(np.full(count, 1 << self.near.shape[1]))
+        np.put_along_axis(self._bits, self.near, 1 << np.arange(self.near.shape[1]), axis=1)
         whole, real = np.empty((5, _MOST_LABELS), np.int64), np.empty((3, _MOST_LABELS))
         self._labels = Labels(whole[0], whole[1], whole[2], real[0], real[1])
         self._heap, self._settled = Heap(real[2], whole[3]), whole[4]
@@ -63,9 +63,9 @@ class Labeller:
         """
         if self._allowance <= 0:
             return None
-        richest = np.zeros((len(prizes), 1 << self._near.shape[1]))
+        richest = np.zeros((len(prizes), 1 << self.near.shape[1]))
         stops, room = (
-            (self._matrix, self._near, self._bits),
+            (self._matrix, self.near, self._bits),
             (self._labels, self._heap, self._settled),
         )
         trips = floats([trips[0] + self._service, trips[1]])

@@ -10,10 +10,11 @@ outside it, the rows say that
    the h of their outer ends.
 
 If every load is within L, the total is at most L times the sizes. So the lesser of L and the
-program's value over the sizes is a bound. docs/route-search.md has the proofs.
+program's value over the sizes is a bound. docs/route-bounds.md has the proofs.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from distcover.basics.arrays import Floats, Ints, concatenated, distinct, floats
 from distcover.basics.clock import Deadline
 from distcover.kernels.highs import Basis
 from distcover.kernels.linear_program import Entries, LinearProgram
+from distcover.proof import Proof
 from distcover.solvers.routes.bounds.length_rows import Legs, Lengths, Rows
 from distcover.solvers.routes.bounds.relaxation import Relaxation
 from distcover.solvers.routes.bounds.row_finding import RowFinder
@@ -47,8 +49,8 @@ def lp_bounds(lp: "LengthLp", low: float, high: float, deadline: Deadline) -> It
     limit = high
     while not deadline.expired:
         began = low
-        for total in lp.rounds(limit, deadline):
-            low = max(low, min(limit, total / lp.room))
+        for load in lp.rounds(limit, deadline):
+            low = max(low, load)
             yield low
         reach = 1.5 * (limit - began) if low >= limit else 0.45 * (limit - low)
         if low >= high or reach < _CLOSE_ENOUGH * low or len(lp.relaxation.sizes) == 1:
@@ -76,7 +78,7 @@ class LengthLp:
         self.program, self.point = LinearProgram(), floats([])
 
     def rounds(self, limit: float, deadline: Deadline) -> Iterator[float]:
-        """Solve, price and separate. Yields bounds on the total of routes within the limit."""
+        """Solve, price and separate. Yields bounds on the greatest load, up to the limit."""
         self._rebuild(limit / self.unit * (1 + _SLACK))
         goal, values = limit / self.unit * SCALED_TOTAL, list[float]()
         while not deadline.expired:
@@ -84,7 +86,7 @@ class LengthLp:
             self.point, self.certificate = answer.values, self.program.certify(answer.duals)
             value, reduced = self.certificate.bound + self.service_cost, self.absent_costs()
             self.bound = value + np.minimum(reduced.min(axis=1), 0.0).sum()
-            yield self.bound / self.factor * self.unit
+            yield self._proof(min(limit, self.bound / SCALED_TOTAL * self.unit))
             if answer.status != "optimal" or self.bound >= goal:
                 return
             entering = self._cheapest(reduced, _NEW_PER_STOP, -1e-6)
@@ -97,6 +99,25 @@ class LengthLp:
             self._purge()
             self.add_legs(*entering)
             self.add_rows(found)
+
+    def _proof(self, load: float) -> Proof:
+        """The sites' duals stay out, since the checker finds the cheapest trips by itself."""
+        n, symmetric, (_, duals, reduced) = self.n, self.lengths.symmetric, self.certificate
+        duals, full = (
+            duals / self.factor,
+            (reduced[1:] < 0) & (np.maximum(self.tails, self.heads) < n),
+        )
+        fields = self.relaxation.evidence | {
+            "longest": self.limit * self.unit * self.lengths.room[0],
+            "leaving": duals[:n] * self.unit,
+            "tails": self.tails[full],
+            "heads": self.heads[full],
+        }
+        fields |= {} if symmetric else {"entering": duals[n : 2 * n] * self.unit}
+        of_rows = duals[len(duals) - self.rows.sets.size :]
+        rows = self.rows.select(of_rows > 0)
+        made = partial(rows.evidence, of_rows[of_rows > 0], self.unit, symmetric, fields)
+        return Proof(load, "length-program", made)
 
     @property
     def legs(self) -> Legs:

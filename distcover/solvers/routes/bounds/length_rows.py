@@ -1,6 +1,7 @@
 """The rows of the length program that belong to sets of stops, and their entries."""
 
-from typing import NamedTuple
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -67,10 +68,13 @@ class Rows(NamedTuple):
     routes: Ints
     #: The limits below which that holds.
     valid_below: Floats
+    #: What proves it: for each member of a set, a penalty on leaving it and one on entering it.
+    penalties: Floats
 
     @staticmethod
     def of(sets: NodeSets, routes: int, valid_below: float = np.inf) -> "Rows":
-        return Rows(sets, np.full(sets.size, routes), np.full(sets.size, valid_below))
+        limits, penalties = np.full(sets.size, valid_below), np.zeros((len(sets.nodes), 2))
+        return Rows(sets, np.full(sets.size, routes), limits, penalties)
 
     @staticmethod
     def empty() -> "Rows":
@@ -80,14 +84,32 @@ class Rows(NamedTuple):
         return Rows(self.sets.joined(other.sets), *concatenated((self[1:], other[1:])))
 
     def select(self, keep: Flags) -> "Rows":
-        return Rows(self.sets.select(keep), self.routes[keep], self.valid_below[keep])
+        penalties = self.penalties[keep[self.sets.owners]]
+        return Rows(self.sets.select(keep), self.routes[keep], self.valid_below[keep], penalties)
 
     def weakened(self, limit: float) -> "Rows":
         """A row that is not proved for this limit asks for one route, as any set does."""
         lapsed = self.valid_below <= limit
-        return Rows(
-            self.sets, np.where(lapsed, 1, self.routes), np.where(lapsed, np.inf, self.valid_below)
+        return self._replace(
+            routes=np.where(lapsed, 1, self.routes),
+            valid_below=np.where(lapsed, np.inf, self.valid_below),
         )
+
+    def evidence(
+        self, duals: Floats, unit: float, symmetric: bool, others: dict[str, Any]
+    ) -> dict[str, Any]:
+        """The other fields, and the rows under duals by which a length of 1 costs 1."""
+        crossed, filled = [], []
+        for place, dual in enumerate(duals.tolist()):
+            span = slice(*self.sets.start[place : place + 2])
+            row: dict[str, Any] = {"stops": self.sets.nodes[span]}
+            if not (routes := self.routes[place]):
+                filled.append(row | {"weight": 2 * dual})
+                continue
+            sides = zip(("leaving", "entering"), self.penalties[span].T * unit, strict=True)
+            row.update(islice(sides, 0 if routes == 1 else 1 if symmetric else 2))
+            crossed.append(row | {"price": dual * unit, "too_few": routes - 1})
+        return others | {"route_rows": crossed, "length_rows": filled}
 
     def limits(self, lengths: Lengths) -> Floats:
         service = np.bincount(self.sets.owners, lengths.service[self.sets.nodes], self.sets.size)

@@ -7,7 +7,9 @@ import numpy as np
 from distcover.basics.arrays import Floats, Ints, distinct, ints
 from distcover.basics.precision import SUM_ERROR
 from distcover.problems import CountCover, Problem
-from distcover.solvers.routes.bounds.held_karp import network_ascent
+from distcover.proof import Proof
+from distcover.solvers.routes.bounds.evidence import too_few, weighed
+from distcover.solvers.routes.bounds.held_karp import Loads, network_ascent
 from distcover.solvers.routes.stops import Stops
 from distcover.solvers.routes.travel import Travel
 from distcover.solvers.routes.trips import check_servable, groups, idle_lengths, lone_trips
@@ -26,17 +28,23 @@ def quick_bound(stops: Stops) -> float:
     check_servable(stops, trips, idle)
     if isinstance(stops.problem, CountCover):
         return _fewest_tours(stops, float(stops.problem.bounds[0]))
-    loads = [trips.max(initial=0.0), stops.service.sum() / fleet.sizes.sum()]
-    loads += (idle[fleet.sites] / fleet.sizes).tolist() if stops.rooted else []
+    loads = [0.0, Proof(stops.service.sum() / fleet.sizes.sum(), "all-service")]
+    if stops.rooted:
+        ways = idle[fleet.sites] / fleet.sizes
+        if (site := stops.sites[fleet.sites[ways.argmax()]]).min() >= 0:
+            loads.append(Proof(ways.max(), "idle-path", {"site": site}))
+    if stops.count:
+        loads.append(Proof(trips.max(), "lone-trip", {"stops": ints([trips.argmax()])}))
+    loads = [weighed(stops, load, 1.0) for load in loads]
     if stops.count and stops.network:
-        loads.append(_forest_loads(stops, stops.routes_at(fleet)).min())
-    return stops.proved_load(float(max(loads)))
+        loads.append(_forest_loads(stops, stops.routes_at(fleet)).least)
+    return stops.proved_load(max(loads))
 
 
-def fewest_within(stops: Stops, loads: Floats, bound: float) -> int:
-    """The fewest tours within the bound, given the least load for one of them, two, and so on."""
-    counts = (count for count, load in enumerate(loads.tolist(), 1) if fits(stops, load, bound))
-    return next(counts, len(loads) + 1)
+def fewest_within(stops: Stops, loads: Loads, bound: float) -> float:
+    """The fewest tours within the bound."""
+    counts = (count for count, load in enumerate(loads.by_routes) if fits(stops, load, bound))
+    return too_few(next(counts, len(loads.by_routes)), loads.least)
 
 
 def fits(stops: Stops, load: float, bound: float) -> bool:
@@ -48,13 +56,15 @@ def _fewest_tours(stops: Stops, bound: float) -> float:
     if not stops.count:
         return 0.0
     if not stops.network:
-        return max(1.0, math.ceil(stops.service.sum() / (bound or 1.0) * (1 - SUM_ERROR)))
+        count = math.ceil(stops.service.sum() / (bound or 1.0) * (1 - 2 * SUM_ERROR))
+        return too_few(max(0, count - 1), Proof(bound, "all-service"))
     loads = _forest_loads(stops, (ints([stops.count]), np.ones(stops.count)))
     # The forest takes arcs either way, but a tour stays among nodes that reach one another.
-    return max(fewest_within(stops, loads, bound), len(distinct(groups(stops)[stops.nodes])))
+    apart = Proof(len(distinct(groups(stops)[stops.nodes])), "groups")
+    return max(apart, fewest_within(stops, loads, bound))
 
 
-def _forest_loads(stops: Stops, routes: tuple[Ints, Floats]) -> Floats:
+def _forest_loads(stops: Stops, routes: tuple[Ints, Floats]) -> Loads:
     ascent = network_ascent(stops, routes)
     ascent.step()
-    return ascent.loads * stops.travel.scale
+    return ascent.loads.weighed(stops, stops.travel.scale)

@@ -1,6 +1,6 @@
 """What the bounds on a matrix work with: routes that all have a depot."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,8 @@ class Relaxation(NamedTuple):
     #: The most routes at each site, and the sizes of all that may be busy, largest first.
     routes_at: Ints
     sizes: Floats
+    #: Whether stop 0 stands in for a site.
+    has_home: bool = False
 
     @classmethod
     def of(cls, table: Table, routes_at: Ints, sizes: Floats) -> "Relaxation":
@@ -35,7 +37,12 @@ class Relaxation(NamedTuple):
         else:
             # Tours without their closing legs are paths from a depot that is everywhere.
             outs = ins = np.zeros((1, count))
-        return cls(table.space, kept, outs, ins, table.service[kept], routes_at, sizes)
+        has_home = len(kept) < count
+        return cls(table.space, kept, outs, ins, table.service[kept], routes_at, sizes, has_home)
+
+    @property
+    def evidence(self) -> dict[str, Any]:
+        return {"stops": self.kept, "home": 0} if self.has_home else {"stops": self.kept}
 
     @property
     def inner(self) -> Floats:

@@ -14,6 +14,7 @@ from distcover.basics.arrays import Floats, Ints, floats, ints
 from distcover.basics.clock import Deadline
 from distcover.basics.precision import SUM_ERROR
 from distcover.kernels.highs import Model
+from distcover.proof import Proof
 from distcover.solvers.routes.bounds.labelling import Labeller, Routes
 from distcover.solvers.routes.stops import Fleet, Table
 
@@ -158,8 +159,11 @@ class _Master:
                 )
             )
             self._add_best(home, routes, prizes, prices[home.kind])
-        bound = _least_length(found, self._tours, float(tried.sum()))
-        return _Priced(tried, min(bound, target), len(self._lengths) > known)
+        bound = min(target, _least_length(found, self._tours, float(tried.sum())))
+        # Routes of just that length may collect all the prizes.
+        fields = {"stops": np.arange(self._count), "longest": bound * (1 - 1e-12), "prizes": tried}
+        proof = Proof(bound, "route-prizes", fields | {"near": self._labeller.near.ravel()})
+        return _Priced(tried, proof, len(self._lengths) > known)
 
     def _add_best(self, home: _Home, routes: Routes, prizes: Floats, price: float) -> None:
         most = max(2, _NEW_ROUTES // len(self._homes))

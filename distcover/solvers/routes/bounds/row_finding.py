@@ -31,8 +31,8 @@ class RowFinder:
         # Stops that no leg joins are no nearer than any limit.
         self._matrix = np.minimum(matrix[:n, :n], 2 * lengths.room[-1])
         self._tags, self._penalties = rng.integers(2**62, size=n), np.zeros((2, n))
-        #: By set and number of routes: the limit below which they are known not to serve it.
-        self._proved: dict[tuple[int, int], float] = {}
+        #: By set and number of routes: the row that says that they do not serve it.
+        self._proved: dict[tuple[int, int], Rows] = {}
 
     def violated(self, legs: Legs, flows: Floats, limit: float, deadline: Deadline) -> Rows:
         used = flows > 1e-7
@@ -138,15 +138,16 @@ class RowFinder:
             if key in seen:
                 continue
             seen.add(key)
-            if self._proved.get(key, limit) * (1 + 1e-3) >= limit >= self._proved.get(key, 0.0):
-                self._proved[key], steps = self.least_limit(members, key[1], limit)
-                work += steps * len(members) ** 2 // 2
-            if self._proved[key] > limit:
-                found = found.joined(Rows.of(_one_set(members), key[1] + 1, self._proved[key]))
+            row = self._proved.get(key)
+            if row is None or limit / (1 + 1e-3) <= row.valid_below[0] <= limit:
+                row, steps = self.rounded_row(members.copy(), key[1], limit)
+                self._proved[key], work = row, work + steps * len(members) ** 2 // 2
+            if row.valid_below[0] > limit:
+                found = found.joined(row)
         return found
 
-    def least_limit(self, members: Ints, routes: int, target: float) -> tuple[float, int]:
-        """A limit below which so many routes cannot serve these stops, and the steps it took."""
+    def rounded_row(self, members: Ints, routes: int, target: float) -> tuple[Rows, int]:
+        """The row that so many routes cannot serve these stops, and the steps that it took."""
         lengths, size = self._lengths, len(members)
         matrix = self._matrix.take(members, axis=0).take(members, axis=1)
         penalties = floats(self._penalties[:, members])
@@ -156,12 +157,13 @@ class RowFinder:
             float(lengths.service[members].sum()),
             lengths.symmetric,
         )
-        work = np.empty((6, size)), np.empty((5, size), np.int64)
-        found = ascend_on_set(
+        work = np.zeros((7, size)), np.empty((5, size), np.int64)
+        limit, steps = ascend_on_set(
             stops, lengths.room[: min(routes, size)].copy(), target, penalties, work
         )
         self._penalties[:, members] += 0.5 * (penalties - self._penalties[:, members])
-        return found
+        row = Rows.of(_one_set(members), routes + 1, limit)
+        return row._replace(penalties=work[0][5:].T.copy()), steps
 
 
 def _one_set(nodes: Ints) -> NodeSets:

@@ -15,7 +15,10 @@ _Set = tuple[Floats, Floats, float, bool]
 def ascend_on_set(
     stops: _Set, room: Floats, target: float, penalties: Floats, work: tuple[Floats, Ints]
 ) -> tuple[float, int]:
-    """Held and Karp's ascent on a small set, with Polyak's steps towards just past the target."""
+    """Held and Karp's ascent on a small set, with Polyak's steps towards just past the target.
+
+    The last two rows of the work's reals take the best penalties.
+    """
     (matrix, trips, service, symmetric), (reals, wholes) = stops, work
     best, size = 0.0, len(matrix)
     for step in range(1, _STEPS + 1):
@@ -38,7 +41,11 @@ def ascend_on_set(
                 reals[row, taken] = -np.inf
             if total / room[route] < least:
                 least, busy, least_total = total / room[route], route + 1, total
-        best = max(best, least - 1e-9 * (magnitude + abs(least_total)) / room[0])
+        least -= 1e-9 * (magnitude + abs(least_total)) / room[0]
+        if least > best:
+            best = least
+            for stop in range(size):
+                reals[5, stop], reals[6, stop] = penalties[0, stop], penalties[1, stop]
         if best > 1.004 * target or (step >= 8 and best < (0.94 + 0.002 * step) * target):
             break
         for stop in range(size):

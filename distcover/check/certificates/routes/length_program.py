@@ -1,0 +1,110 @@
+"""The Lagrangian bound of the length program, from any duals, over all the legs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from distcover.basics.arrays import Floats, Ints, floats
+from distcover.check.certificates.evidence import ROUNDING, Evidence, require
+from distcover.check.certificates.routes.fleet import Fleet, Trips, largest
+from distcover.check.certificates.routes.forest import forest_load, read_penalties, tree_in_matrix
+from distcover.check.certificates.routes.ways import MOST_PAIRS
+from distcover.problems import Problem
+
+
+class _Trial(NamedTuple):
+    """Routes on these stops, of which none is longer than `longest`."""
+
+    fleet: Fleet
+    matrix: Floats
+    trips: Trips
+    service: Floats
+    longest: float
+
+    @property
+    def limit(self) -> float:
+        return self.longest / float(self.fleet.room[0])
+
+
+class _Rows(NamedTuple):
+    """The weights of the sets that hold each stop, and of those that hold both of two stops."""
+
+    one: Floats
+    both: Floats
+    sets: int
+
+
+def length_program(problem: Problem, evidence: Evidence) -> float:
+    """Either some load passes the limit, or the rows hold and bound the routes' total."""
+    fleet = Fleet(problem, evidence)
+    stops = fleet.stops(evidence)
+    matrix, trips = fleet.ways.between(stops, stops), fleet.trips(stops, evidence)
+    trial = _Trial(fleet, matrix, trips, fleet.service[stops], evidence.number("longest", 0.0))
+    duals = read_penalties(evidence, len(stops))
+    crossed, filled = evidence.records("route_rows"), evidence.records("length_rows")
+    crossing, length = _summed(crossed, "price", len(stops)), _summed(filled, "weight", len(stops))
+    gains = sum(2 * row.number("price", 0.0) * _routes_into(row, trial) for row in crossed)
+    gains += float(trial.service @ (1 + length.one))
+    legs, trips = _reduced_costs(trial, duals, crossing, length)
+    losses = _least_sum(legs, evidence)
+    # Each leg of a cover has an error relative to its terms, and the sums to theirs.
+    term = largest(duals) + largest(crossing.one) + trial.longest * (1 + largest(length.one))
+    size = gains - losses + 16 * len(stops) * term
+    error = ROUNDING * (crossing.sets + length.sets + 2 * len(stops) + 16) * size
+    totals = np.full(fleet.most, gains + duals.sum() + losses - error)
+    return fleet.conclusion(min(trial.limit, fleet.least_load(totals, trips)))
+
+
+def _summed(rows: list[Evidence], key: str, n: int) -> _Rows:
+    require(len(rows) * n <= 4 * MOST_PAIRS, "it has too many rows")
+    member = np.zeros((len(rows), n))
+    for place, row in enumerate(rows):
+        member[place, row.members("stops", n)] = 1.0
+    weights = floats([row.number(key, 0.0) for row in rows])
+    return _Rows(weights @ member, csr_array(member).T @ (member * weights[:, None]), len(rows))
+
+
+def _routes_into(row: Evidence, trial: _Trial) -> int:
+    """How many routes enter a set: one more than a forest shows to be too few."""
+    members: Ints = row.members("stops", len(trial.service))
+    if not len(members) or not (too_few := row.count("too_few", trial.fleet.most + 1)):
+        return min(1, len(members))
+    penalties, (outs, ins, counts) = read_penalties(row, len(members)), trial.trips
+    tree = tree_in_matrix(trial.matrix[np.ix_(members, members)], penalties)
+    trips, service = Trips(outs[:, members], ins[:, members], counts), trial.service[members].sum()
+    load = forest_load(trial.fleet, tree, trips, service, penalties, too_few)
+    return too_few + 1 if load > trial.limit else 1
+
+
+def _reduced_costs(
+    trial: _Trial, duals: Floats, crossing: _Rows, length: _Rows
+) -> tuple[Floats, Trips]:
+    """Of the legs between stops, and of the trips. Infinite for a leg on no route that fits."""
+    _, matrix, (outs, ins, counts), service, longest = trial
+    fits, alone = np.zeros(matrix.shape, np.bool_), outs + service + ins <= longest
+    for out, back in zip(outs + service, ins + service, strict=True):
+        fits |= out[:, None] + matrix + back <= longest
+    np.fill_diagonal(fits, False)
+    # What a stretch of a route in a set may take, less the way to or from the stop outside it.
+    before, after = (np.minimum(ways.min(axis=0) + service, longest) for ways in (outs, ins))
+    leaves, enters = length.one[:, None] - length.both, length.one - length.both
+    legs = np.minimum(matrix, longest) * (1 + leaves + length.one) - duals[0][:, None] - duals[1]
+    legs -= leaves * (longest / 2 - after) + enters * (longest / 2 - before[:, None])
+    legs -= crossing.one[:, None] + crossing.one - 2 * crossing.both
+    border = crossing.one + length.one * longest / 2
+    outs, ins = (
+        np.where(alone, np.minimum(ways, longest) * (1 + length.one) - border - dual, np.inf)
+        for ways, dual in ((outs, duals[1]), (ins, duals[0]))
+    )
+    return np.where(fits, legs, np.inf), Trips(outs, ins, counts)
+
+
+def _least_sum(legs: Floats, evidence: Evidence) -> float:
+    """A cover takes a listed pair at most once, either way, and at most one other leg a stop."""
+    tails = evidence.counts("tails", len(legs))
+    heads = evidence.counts("heads", len(legs), len(tails))
+    require(len(tails) <= 8 * len(legs), "it lists too many pairs")
+    listed = np.minimum(legs[tails, heads], legs[heads, tails])
+    legs[tails, heads] = legs[heads, tails] = np.inf
+    return float(np.minimum(listed, 0.0).sum() + legs.min(axis=1, initial=0.0).sum())
