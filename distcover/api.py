@@ -30,6 +30,7 @@ def solve(
     on_improvement: Callable[[Improvement], None] | None = None,
     command: Sequence[str | PathLike[str]] | None = None,
     instance_path: str | PathLike[str] | None = None,
+    certificate: str | PathLike[str] | bool | None = None,
     **parameters: Any,
 ) -> Result:
     """Solve a problem and return a checked cover with a proved lower bound.
@@ -40,6 +41,9 @@ def solve(
 
     `command` runs an executable in place of `algorithm`: a list of arguments with placeholders such
     as `{edges}` and `{solution}`. `instance_path` is the graph's file, for a command or a plug-in.
+
+    `certificate` is a file for the lower bound's evidence, or True to take `result.certificate()`.
+    Where the bound rests on branching, the time left then goes to one that can be checked.
 
     Examples
     --------
@@ -61,6 +65,11 @@ def solve(
             "Write solve(TreeCover(graph), algorithm='nguyen', options={'roots': 'pair'}) "
             "or solve('minmax-tree', graph, k=4).",
         )
+    file = None if isinstance(certificate, bool) else certificate
+    if file is not None:
+        from distcover.formats.certificates import check_certificate_path, write_certificate
+
+        check_certificate_path(file)
     for note in problem.notes:
         log.warning(note)
     path = None if instance_path is None else Path(instance_path).absolute()
@@ -83,9 +92,12 @@ def solve(
                 on_improvement=on_improvement,
                 keep_on_interrupt=True,
                 instance_path=lambda: path,
+                certifies=bool(certificate),
             )
     for note in result.notes[len(problem.notes) :]:
         log.warning(note)
+    if file is not None:
+        write_certificate(result.certificate(), file)
     return result
 
 

@@ -91,12 +91,15 @@ class Context:
         *,
         on_report: Callable[[Cover | None, Improvement], None] | None = None,
         instance_path: Callable[[], Path | None] | None = None,
+        certifies: bool = False,
     ) -> None:
         self._began = clock.now()
         self.problem = problem
         self.seed = seed
         self.rng = np.random.default_rng(seed)
         self.deadline = deadline or Deadline()
+        #: Whether a certificate is wanted, so that a bound with evidence is worth extra time.
+        self.certifies = certifies
         self.cover: Cover | None = None
         self.objective = math.inf
         self.guarantee: float | None = None
@@ -131,6 +134,11 @@ class Context:
     def lower_bound(self) -> float:
         """The best reported bound, made safe against rounding error."""
         return self.problem.unit.certify(self._reported_bound)
+
+    @property
+    def is_checkable(self) -> bool:
+        """Whether that bound has evidence."""
+        return meets(self.lower_bound, self.problem.unit.certify(self.proof or 0.0))
 
     @property
     def proved(self) -> bool:

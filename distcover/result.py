@@ -174,6 +174,11 @@ class Result:
     subproblems: list[Subproblem] = field(default_factory=list)
     #: The best bound that has evidence.
     proof: Proof | None = None
+    #: What `lower_bound` rests on: `evidence` that a certificate holds, `branching` or a search of
+    #: all subsets, or an `unchecked` claim.
+    bound_basis: str | None = None
+    #: What `verify` derived from a certificate.
+    verified_bound: float | None = None
 
     def __repr__(self) -> str:
         bound = self.lower_bound and shown_bound(self.lower_bound, self.objective)
@@ -236,6 +241,8 @@ class Result:
         return {
             "format_version": SOLUTION_FORMAT_VERSION,
             **{key: getattr(self, key) for key in (*SUMMARY, "seconds")},
+            "bound_basis": self.bound_basis,
+            "checkable_bound": self.checkable_bound if self.bound_basis else None,
             "message": self.message or None,
             "seed": self.seed,
             "weight_names": list(graph.weight_names),

@@ -1,4 +1,8 @@
+import sys
+
 import pytest
+
+from distcover.cli import main
 
 pytest.register_assert_rewrite("tests.suite")
 
@@ -6,3 +10,14 @@ pytest.register_assert_rewrite("tests.suite")
 def pytest_make_parametrize_id(val, argname):
     """Packed files hold a timestamp, and parallel test processes must agree on every id."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["distcover", *map(str, arguments)])
+        with pytest.raises(SystemExit) as exit_:
+            main()
+        return (exit_.value.code, *capsys.readouterr())
+
+    return call

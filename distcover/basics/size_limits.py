@@ -9,6 +9,7 @@ MAX_BYTES = 2_000_000_000
 #: A packed file may grow to SMALL_BYTES, and beyond that to this multiple of its size.
 MAX_EXPANSION = 200
 SMALL_BYTES = 100_000_000
+MAX_CERTIFICATE_BYTES = 200_000_000
 #: Levels of XML elements, JSON values or GML lists.
 MAX_NESTING = 100
 #: The different attributes of a graph's nodes, or of its edges.

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from distcover.basics.arrays import Floats, Ints, ints
-from distcover.basics.precision import BOUND_SLACK
+from distcover.basics.precision import BOUND_SLACK, meets
+from distcover.check.certificates import verified_bound
 from distcover.check.covers import check_cover, named_parts
-from distcover.errors import InputError, InvalidCoverError, quote
+from distcover.errors import InputError, InvalidCertificateError, InvalidCoverError, quote
 from distcover.problems import CountCover, EdgeCover, Problem, WeakCover
 from distcover.result import SOLUTION_FORMAT_VERSION, Part, Result
 from distcover.solution import Piece, Solution
@@ -22,12 +23,16 @@ _MAX_EDGE_CHOICES = 100_000
 _SHAPE_HINT = 'A solution is {"parts": [{"edges": [["a", "b"]]}]}; see `distcover solve --json`.'
 
 
-def verify(problem: Problem, solution: Mapping[str, Any] | Solution | Result) -> Result:
+def verify(
+    problem: Problem,
+    solution: Mapping[str, Any] | Solution | Result,
+    certificate: Mapping[str, Any] | None = None,
+) -> Result:
     """Check a solution: the object in a solution file, a `Solution` or a `Result`.
 
-    Returns the cover as a `Result` with recomputed weights and the bound 0, since a stated bound
-    cannot be checked. Raises `InvalidCoverError` naming what is wrong, or `InputError` if the
-    object is no solution at all.
+    Returns the cover as a `Result` with recomputed weights. Its bound is what the certificate
+    proves, and 0 without one. Raises `InvalidCoverError` or `InvalidCertificateError` naming what
+    is wrong, or `InputError` if the object is no solution at all.
 
     Examples
     --------
@@ -55,8 +60,12 @@ def verify(problem: Problem, solution: Mapping[str, Any] | Solution | Result) ->
     _compare_bounds_used(problem, claim.get("parts", []))
     _compare_summary(claim, verdict.objective)
     name = str(claim.get("algorithm", "unknown"))
-    status = "feasible" if verdict.objective else "optimal"
-    return Result(problem, name, status, verdict.objective, 0.0, parts=parts)
+    bound = None if certificate is None else verified_bound(problem, certificate)
+    if bound and bound > verdict.objective:
+        raise InvalidCertificateError(f"its bound {bound:.15g} is above an accepted cover")
+    status = "optimal" if meets(verdict.objective, bound or 0.0) else "feasible"
+    found = verdict.objective, bound or 0.0
+    return Result(problem, name, status, *found, parts=parts, verified_bound=bound)
 
 
 def _well_formed(problem: Problem, claim: Any) -> Mapping[str, Any]:

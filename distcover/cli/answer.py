@@ -70,6 +70,7 @@ def print_result(result: Result) -> None:
         "status": result.status + (f": {result.message}" if result.message else ""),
         "objective": number(result.objective),
         "lower bound": _bound(result),
+        "rests on": _basis(result),
         "gap": percent(result.gap),
         "guarantee": "-" if factor is None else f"{factor:.4g} x optimum",
         "seconds": f"{result.seconds:.2f}",
@@ -88,6 +89,14 @@ def print_result(result: Result) -> None:
 def _bound(answer: Result | Improvement) -> str:
     bound = answer.lower_bound
     return number(None if bound is None else shown_bound(bound, answer.objective))
+
+
+def _basis(result: Result) -> str:
+    if result.bound_basis in (None, "evidence"):
+        return "evidence that can be checked" if result.bound_basis else "-"
+    basis = "branching" if result.bound_basis == "branching" else "the algorithm's word"
+    checkable = number(shown_bound(result.checkable_bound, None))
+    return f"{basis}; {checkable} can be checked" if result.checkable_bound else basis
 
 
 def _parts_table(result: Result) -> Table:

@@ -1,12 +1,13 @@
 """`distcover show`."""
 
 import json
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from distcover.cli.console import printable
-from distcover.cli.flags import AsJson, ResultSet
+from distcover.cli.flags import AsJson, ResultSet, flag
 
 _LOGS = ("stdout", "stderr", "traceback")
 
@@ -15,17 +16,21 @@ def command(
     results: ResultSet,
     run_id: Annotated[str, typer.Argument(metavar="RUN_ID", help="Its first digits will do.")],
     as_json: AsJson = False,
+    certificate: Annotated[Path | None, flag("FILE", "Save the run's certificate.")] = None,
 ) -> None:
     """Print a run's row, its log, and the `solve` command that repeats it."""
     import pyarrow as pa
 
     from distcover.cli.repeating import solve_commands
+    from distcover.formats.certificates import write_certificate
     from distcover.results import open_results
     from distcover.results.methods import is_late
     from distcover.results.schema import RUNS
 
     opened = open_results(results)
     run = opened.run(opened.full_id(run_id))
+    if certificate:
+        write_certificate(opened.certificate(run["run_id"]), certificate)
     run["late"] = bool(is_late(pa.Table.from_pylist([run], RUNS))[0])
     commands = solve_commands(opened, run)
     if as_json:

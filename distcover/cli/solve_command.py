@@ -19,7 +19,7 @@ from distcover.cli.flags import (
     load_problem,
     with_instance_flags,
 )
-from distcover.errors import InputError, quote
+from distcover.errors import InputError, log, quote
 from distcover.problems import Problem
 from distcover.result import Result
 from distcover.solvers.options import check_workers
@@ -53,6 +53,7 @@ def command(
     waypoints: Annotated[
         Path | None, flag("FILE", "On a floor, save each robot's corners as .csv.")
     ] = None,
+    certificate: Annotated[Path | None, flag("FILE", "Save the bound's evidence as .json.")] = None,
     **flags: Any,
 ) -> None:
     """Find a checked cover, with a proved lower bound."""
@@ -65,6 +66,8 @@ def command(
     _check_outputs(loaded.graph, instance, out, plot)
     if waypoints:
         _check_waypoints(loaded, instance, out, waypoints)
+    if certificate:
+        _check_certificate(certificate, instance, out)
     with live_progress(
         f"{problem} by {arguments[0] if arguments else algorithm}"
     ) as on_improvement:
@@ -79,6 +82,7 @@ def command(
             on_improvement=on_improvement,
             command=arguments,
             instance_path=instance,
+            certificate=certificate is not None,
         )
     try:
         if as_json:
@@ -90,6 +94,8 @@ def command(
         _save(result, out, plot)
         if waypoints and result.objective is not None:
             result.waypoints(waypoints)
+        if certificate:
+            _save_certificate(result, certificate)
     if result.objective is None:
         raise typer.Exit(1)
 
@@ -101,6 +107,23 @@ def _save(result: Result, out: Path | None, plot: Path | None) -> None:
         result.save(out)
     if plot and has_cover:
         result.plot(plot)
+
+
+def _check_certificate(path: Path, instance: Path, out: Path | None) -> None:
+    from distcover.formats.certificates import check_certificate_path
+
+    check_certificate_path(path)
+    if path.resolve() in (instance.resolve(), out and out.resolve()):
+        raise InputError("--certificate needs a file of its own", "Choose another name.", path)
+
+
+def _save_certificate(result: Result, path: Path) -> None:
+    from distcover.formats.certificates import write_certificate
+
+    if result.status == "infeasible":
+        log.warning("there is no cover, and so no bound; no certificate is written")
+    else:
+        write_certificate(result.certificate(), path)
 
 
 def parse_options(pairs: list[str]) -> dict[str, Any]:

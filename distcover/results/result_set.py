@@ -1,5 +1,6 @@
 """A result set, opened for reading."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -97,6 +98,14 @@ class Results:
     def logs(self, columns: Sequence[str] | None = None) -> pa.Table:
         """One row per run that printed something or failed with a traceback."""
         return self._of_stored_runs("logs", columns)
+
+    def certificate(self, run_id: str) -> dict[str, Any]:
+        """A run's certificate, as `verified_bound` takes it."""
+        self._run(run_id)
+        for row in read_table(self._folder, "certificates", run_id=run_id).to_pylist():
+            return dict(json.loads(row["certificate"]))
+        fix = "Add `certificate: true` to the job, and sweep it again."
+        raise InputError(f"run {quote(run_id)} has no certificate", fix, self.location)
 
     def run(self, run_id: str) -> dict[str, Any]:
         """One row of `runs`, with its `stdout`, `stderr` and `traceback`."""

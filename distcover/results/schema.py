@@ -76,6 +76,9 @@ RUNS = pa.schema(
         "cell_size": _REAL,
         "resolution": _REAL,
         "reachable_from": _TEXT,
+        "bound_basis": _TEXT,
+        "verified_bound": _REAL,
+        "check_seconds": _REAL,
     }
 )
 
@@ -116,5 +119,14 @@ TRACE = pa.schema({"run_id": _TEXT, "seconds": _REAL, "objective": _REAL, "lower
 
 LOGS = pa.schema({"run_id": _TEXT, "stdout": _TEXT, "stderr": _TEXT, "traceback": _TEXT})
 
+CERTIFICATES = pa.schema({"run_id": _TEXT, "certificate": pa.large_string()})
+
 #: In the order of writing: a run exists once its row is in `runs`, so that table comes last.
-TABLES = {"parts": PARTS, "subproblems": SUBPROBLEMS, "trace": TRACE, "logs": LOGS, "runs": RUNS}
+TABLES = {
+    "parts": PARTS,
+    "subproblems": SUBPROBLEMS,
+    "trace": TRACE,
+    "logs": LOGS,
+    "certificates": CERTIFICATES,
+    "runs": RUNS,
+}

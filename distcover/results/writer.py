@@ -113,7 +113,7 @@ class Writer:
         with self._holding:
             self._held.append(rows)
             self._rows_held += sum(map(len, rows.values()))
-            for entry in rows.get("logs", ()):
+            for entry in (*rows.get("logs", ()), *rows.get("certificates", ())):
                 self._rows_held += (
                     sum(map(len, filter(None, entry.values()))) // _CHARACTERS_PER_ROW
                 )

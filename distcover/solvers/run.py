@@ -39,6 +39,7 @@ def run(
     keep_on_interrupt: bool = False,
     on_report: Callable[[Cover | None, Improvement], None] | None = None,
     instance_path: Callable[[], Path | None] | None = None,
+    certifies: bool = False,
 ) -> Result:
     """One checked run.
 
@@ -54,6 +55,7 @@ def run(
 
     cpu_began = clock.cpu_now()
     hooks: dict[str, Any] = {"on_report": on_report, "instance_path": instance_path}
+    hooks["certifies"] = certifies
     context = Context(problem, seed, clock.Deadline(limit), executor, on_improvement, **hooks)
     infeasible = False
     try:
@@ -82,15 +84,18 @@ def run(
     if infeasible:
         return result
     has_own_bound = ours and max(solution.lower_bound, context.lower_bound) > 0
-    result = result if has_own_bound else _with_quick_bound(result, solution)
-    return _with_answer(result, solution, context.lower_bound)
+    if not has_own_bound or (certifies and not best_proof(context.proof, solution.lower_bound)):
+        result = _with_quick_bound(result, solution)
+    return _with_answer(result, solution, context.lower_bound, "branching" if ours else "unchecked")
 
 
 def result_from(
     blank: Result, solution: Solution, steps: list[Improvement], certified_bound: float = 0.0
 ) -> Result:
     """Check an answer that another process left. Its trace is those `steps` that lead to it."""
-    result = _with_answer(_with_quick_bound(blank, solution), solution, certified_bound)
+    result = _with_answer(
+        _with_quick_bound(blank, solution), solution, certified_bound, "unchecked"
+    )
     least = math.inf if result.objective is None else result.objective * (1 - 1e-12)
     final, best, bound = result.lower_bound or 0.0, None, 0.0
     trace: list[Improvement] = []
@@ -167,11 +172,15 @@ def _with_quick_bound(result: Result, solution: Solution) -> Result:
     return replace(result, lower_bound=bound, proof=best_proof(result.proof, bound))
 
 
-def _with_answer(result: Result, solution: Solution, reported_bound: float) -> Result:
+def _with_answer(result: Result, solution: Solution, reported_bound: float, basis: str) -> Result:
+    """`basis` is what the bound rests on if it has no evidence."""
     problem = result.source
     stated = max(solution.lower_bound, result.lower_bound or 0.0)
     bound = max(reported_bound, problem.unit.certify(stated))
     result = replace(result, proof=best_proof(result.proof, solution.lower_bound))
+    result = replace(
+        result, bound_basis="evidence" if meets(bound, result.checkable_bound) else basis
+    )
     if solution.parts is None:
         message = solution.message or "no cover was found, and none was ruled out"
         return replace(result, status="unknown", lower_bound=bound, message=message)

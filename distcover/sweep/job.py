@@ -25,7 +25,7 @@ from distcover.sweep.values import MAX_RUNS, Grid, grid_size, located
 
 MAX_JOB_BYTES = 20_000_000
 
-_INHERITED = ("seeds", "time_limit", "memory_limit", "grace")
+_INHERITED = ("seeds", "time_limit", "memory_limit", "grace", "certificate")
 _JOB_KEYS = ("name", "instances", "runs", *_INHERITED)
 _RUN_KEYS = (
     "problem",
@@ -67,6 +67,7 @@ class Entry:
     time_limits: list[float | None]
     memory_limit: int | None
     grace: float
+    certificate: bool = False
 
     def read_for(self, instance: Instance) -> Grid:
         return self.read | instance.read
@@ -188,6 +189,7 @@ def _entry(node: Node, job: dict[str, Node], base: Path) -> Entry:
         limits,
         values.memory(fields["memory_limit"]) if "memory_limit" in fields else None,
         values.seconds(fields["grace"], "grace") if "grace" in fields else GRACE_SECONDS,
+        "certificate" in fields and fields["certificate"].flag("certificate"),
     )
 
 

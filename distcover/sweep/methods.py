@@ -35,6 +35,8 @@ class Method:
     grace: float
     #: What it adds to a run's identity.
     key: str
+    #: Whether its runs store a certificate, and check it.
+    certifies: bool = False
 
     @property
     def kill_after(self) -> float | None:
@@ -139,11 +141,11 @@ class Methods:
             identity = choice.command.written if choice.command else pathless(choice.name)
             for given in entry.time_limits:
                 limit = effective_time_limit("" if code else choice.name, given, options)
-                limits, key = (
-                    (limit, entry.memory_limit, entry.grace),
-                    digest([identity, options, limit]),
+                limits = limit, entry.memory_limit, entry.grace
+                key = digest([identity, options, limit, *["certificate"] * entry.certificate])
+                yield Method(
+                    choice.name, choice.label, code, options, *limits, key, entry.certificate
                 )
-                yield Method(choice.name, choice.label, code, options, *limits, key)
 
     def _code(self, choice: Choice) -> Snapshot | Program | None:
         if choice.command:

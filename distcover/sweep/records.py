@@ -1,5 +1,6 @@
 """Carry out one run, and turn whatever happens into rows."""
 
+import json
 import os
 import shutil
 import socket
@@ -13,8 +14,16 @@ from types import FrameType
 from typing import Any
 
 from distcover.basics import clock
+from distcover.check.certificates import verified_bound
 from distcover.context import Executor
-from distcover.errors import DistcoverError, InvalidCoverError, UnsupportedError
+from distcover.errors import (
+    DistcoverError,
+    InputError,
+    InvalidCertificateError,
+    InvalidCoverError,
+    UnsupportedError,
+)
+from distcover.formats.certificates import certificate_text
 from distcover.problems import Problem
 from distcover.result import Result
 from distcover.results.schema import Rows
@@ -59,7 +68,7 @@ def perform(run_id: str, problem: Problem, method: Method, seed: int, bench: Ben
         if isinstance(method.code, Program):
             rows = _by_command(run_id, problem, method, method.code, seed, bench)
         else:
-            rows = _rows(run_id, _by_function(problem, method, seed, bench))
+            rows = _rows(run_id, _by_function(problem, method, seed, bench), method.certifies)
     except WorkerDiedError as error:
         journal = bench.journal.read() if bench.journal else b""
         rows = after_death(run_id, problem, error, clock.now() - began, journal)
@@ -152,6 +161,7 @@ def _by_function(problem: Problem, method: Method, seed: int, bench: Bench) -> R
             executor=bench.executor,
             on_report=bench.journal.add if bench.journal else None,
             instance_path=bench.instance_path,
+            certifies=method.certifies,
         )
 
 
@@ -169,7 +179,7 @@ def _by_command(
         instance_path=bench.instance_path,
         scratch=bench.scratch,
     )
-    rows = _rows(run_id, result)
+    rows = _rows(run_id, result, method.certifies)
     rows["runs"][0].update(peak_memory=peak, algorithm_hash=digest)
     return rows
 
@@ -201,7 +211,7 @@ def _reset_peak_memory() -> bool:
     return False
 
 
-def _rows(run_id: str, result: Result) -> Rows:
+def _rows(run_id: str, result: Result, certifies: bool = False) -> Rows:
     row = {
         "run_id": run_id,
         "status": result.status,
@@ -211,8 +221,10 @@ def _rows(run_id: str, result: Result) -> Rows:
         "notes": list(map(as_text, result.notes)),
         "version": __version__,
         "finished": _now(),
+        "bound_basis": result.bound_basis,
     }
     return {
+        "certificates": _certified(row, result) if certifies and result.bound_basis else [],
         "runs": [row],
         "parts": [
             {"run_id": run_id, "part": number, **part.to_dict()}
@@ -224,6 +236,18 @@ def _rows(run_id: str, result: Result) -> Rows:
             for step in result.trace
         ],
     }
+
+
+def _certified(row: dict[str, Any], result: Result) -> list[dict[str, Any]]:
+    """Check the certificate as it is stored. One that fails costs a note, and not the run."""
+    try:
+        text, began = certificate_text(result.certificate()), clock.now()
+        bound = verified_bound(result.source, json.loads(text))
+    except (InputError, InvalidCertificateError) as error:
+        row["notes"].append(as_text(f"no certificate is stored: {error}"))
+        return []
+    row.update(verified_bound=bound, check_seconds=clock.now() - began)
+    return [{"run_id": row["run_id"], "certificate": text}]
 
 
 def _subproblem_rows(run_id: str, result: Result) -> Iterator[dict[str, Any]]:

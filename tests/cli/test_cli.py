@@ -10,21 +10,9 @@ from pathlib import Path
 import pytest
 
 import distcover as dc
-from distcover.cli import main
 
 INSTANCES = Path(__file__).parents[2] / "instances"
 EXAMPLE = INSTANCES / "example.csv"
-
-
-@pytest.fixture
-def cli(monkeypatch, capsys):
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["distcover", *map(str, arguments)])
-        with pytest.raises(SystemExit) as exit_:
-            main()
-        return (exit_.value.code, *capsys.readouterr())
-
-    return call
 
 
 def test_help_loads_nothing_heavy():

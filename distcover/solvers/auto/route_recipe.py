@@ -63,6 +63,8 @@ class RouteRecipe(Recipe):
     def __init__(self, context: Context, iterations: int | None, then: Then) -> None:
         super().__init__(context, iterations)
         self.total = then == "total"
+        #: Only the clock limits a branching.
+        self.may_branch = not self.budget.counted
         #: The length of the next cooling; 0 if there is none.
         self.cooling = 0
         #: How long it takes to turn routes into a cover, which is kept back from the deadline.
@@ -99,6 +101,12 @@ class RouteRecipe(Recipe):
     def closing(self) -> Iterator[Step]:
         if self.cooling and self.context.objective < self.aimed_at:
             self.aimed_at = self.context.objective
+            yield from self.strong_bounds()
+
+    def evidence(self) -> Iterator[Step]:
+        self.may_branch = False
+        if self.table and self.context.cover:
+            yield Step(self.held_karp, 0.1)
             yield from self.strong_bounds()
 
     def search_once(self, budget: Budget, last: bool) -> float:

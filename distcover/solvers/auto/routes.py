@@ -248,11 +248,6 @@ class _Auto(RouteRecipe):
                     self.offer(routes, float(self.routing.loads(routes)[0]))
                 self.prove([load * metric.unit])
 
-    @property
-    def may_branch(self) -> bool:
-        """Only the clock limits a branching."""
-        return not self.budget.counted
-
     def generate_routes(self, budget: Budget) -> None:
         metric, labels = self.metric(), budget.moves * LABELS_PER_MOVE
         bounds = route_bounds(metric, self.stops.fleet, self.span(metric), budget.deadline, labels)
@@ -260,9 +255,8 @@ class _Auto(RouteRecipe):
 
 
 class _Exact(_Auto):
-    may_branch = True
-
     def start(self) -> Iterator[Step]:
+        self.may_branch = True
         if self.context.problem.is_plain:
             node_covers.refuse_if_large(self.context.problem, 1)
         else:

@@ -105,6 +105,10 @@ class Recipe(ABC):
         """What is worth the time that a stalled search leaves."""
         return iter(())
 
+    def evidence(self) -> Iterator[Step]:
+        """The bounds that need no branching, for a certificate."""
+        return self.bounds()
+
     @abstractmethod
     def findings(self) -> Any:
         """What a worker hands in, beside its cover and bound."""
@@ -139,6 +143,8 @@ class Recipe(ABC):
         self.budget = self.budget._replace(deadline=self.context.deadline)
         try:
             self._run()
+            if self.context.certifies and not self.context.is_checkable:
+                self._gather_evidence()
         finally:
             self.context.deadline, self.budget = whole, self.budget._replace(deadline=whole)
 
@@ -155,6 +161,18 @@ class Recipe(ABC):
             self.take(self.bounds())
             self.search(self.budget)
         self.take(self.closing())
+
+    def _gather_evidence(self) -> None:
+        """Spend the time that a branching has left on bounds that do not know its result."""
+        context = self.context
+        aside = Context(context.problem, context.seed, context.deadline)
+        aside.report(context.cover, context.proof)
+        recipe = copy.copy(self)
+        recipe.context = aside
+        try:
+            recipe.take(recipe.evidence())
+        finally:
+            context.report(lower_bound=aside.proof)
 
     def take(self, steps: Iterator[Step]) -> None:
         while not self.settled and (step := next(steps, None)):

@@ -90,7 +90,7 @@ class Fleet:
         load = self.ways.least_walk(load * shortest) / shortest
         if not isinstance(self.problem, BoundedTour):
             return load
-        too_long = self.problem.length_unit.least(load) > self.problem.bound * (1 + BOUND_SLACK)
+        too_long = self.problem.length_unit.certify(load) > self.problem.bound * (1 + BOUND_SLACK)
         return self.most + 1.0 if too_long else 0.0
 
 

@@ -1,5 +1,6 @@
 """The Lagrangian bound of the length program, from any duals, over all the legs."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ def length_program(problem: Problem, evidence: Evidence) -> float:
     # Each leg of a cover has an error relative to its terms, and the sums to theirs.
     term = largest(duals) + largest(crossing.one) + trial.longest * (1 + largest(length.one))
     size = gains - losses + 16 * len(stops) * term
-    error = ROUNDING * (crossing.sets + length.sets + 2 * len(stops) + 16) * size
+    error = ROUNDING * (crossing.sets + length.sets + len(stops) + 64) * size
     totals = np.full(fleet.most, gains + duals.sum() + losses - error)
     return fleet.conclusion(min(trial.limit, fleet.least_load(totals, trips)))
 
@@ -101,10 +102,12 @@ def _reduced_costs(
 
 
 def _least_sum(legs: Floats, evidence: Evidence) -> float:
-    """A cover takes a listed pair at most once, either way, and at most one other leg a stop."""
+    """A cover takes a listed leg at most once, and leaves a stop by at most one other leg."""
     tails = evidence.counts("tails", len(legs))
     heads = evidence.counts("heads", len(legs), len(tails))
-    require(len(tails) <= 8 * len(legs), "it lists too many pairs")
-    listed = np.minimum(legs[tails, heads], legs[heads, tails])
-    legs[tails, heads] = legs[heads, tails] = np.inf
-    return float(np.minimum(listed, 0.0).sum() + legs.min(axis=1, initial=0.0).sum())
+    listed = legs[tails, heads]
+    if "entering" not in evidence:
+        # Nor does it take a leg and its opposite.
+        listed, legs[heads, tails] = np.minimum(listed, legs[heads, tails]), np.inf
+    legs[tails, heads] = np.inf
+    return float(math.fsum(np.minimum(listed, 0.0)) + math.fsum(legs.min(axis=1, initial=0.0)))

@@ -25,7 +25,8 @@ def prizes(problem: Problem, evidence: Evidence) -> float:
     matrix, near = ways.between(stops, stops), near.reshape(len(stops), width)
 
     def richest(outs: Floats, ins: Floats, prize: Floats, longest: float) -> float:
-        found = _compiled()(matrix + service, near, outs + service, ins.copy(), prize, longest)
+        trips = floats([outs + service, ins])
+        found = _compiled()(matrix + service, near, trips, prize, longest, _MOST_LABELS)
         require(found >= 0, "it has too many routes to list")
         return found
 
@@ -47,14 +48,14 @@ def prizes(problem: Problem, evidence: Evidence) -> float:
 
 
 def _richest_route(
-    matrix: Floats, near: Ints, outs: Floats, ins: Floats, prizes: Floats, longest: float
+    matrix: Floats, near: Ints, trips: Floats, prizes: Floats, longest: float, most: int
 ) -> float:
     """At least the prize of any route within `longest`; -1 if there are too many to list.
 
     Ways are extended shortest first. One may return to a stop once it has passed another that
     does not have it in `near`. Its `memory` has a bit for each near stop that it may not return to.
     """
-    count, width = near.shape
+    (count, width), outs, ins = near.shape, trips[0], trips[1]
     best = np.zeros((count, 1 << width))
     bits = np.zeros((count, count), np.int64)
     for stop in range(count):
@@ -62,7 +63,7 @@ def _richest_route(
             bits[stop, near[stop, place]] = 1 << place
         bits[stop, stop] = 1 << width
     waiting, made, richest = [(0.0, 0.0, -1, 0)], 0, 0.0
-    while len(waiting) and made < _MOST_LABELS:
+    while len(waiting) and made < most:
         length, loss, stop, memory = heapq.heappop(waiting)
         prize = -loss
         if stop >= 0:
