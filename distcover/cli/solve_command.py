@@ -19,9 +19,8 @@ from distcover.cli.flags import (
     load_problem,
     with_instance_flags,
 )
-from distcover.errors import InputError, log, quote
-from distcover.problems import Problem
-from distcover.result import Result
+from distcover.cli.solve_files import SolveFiles
+from distcover.errors import InputError, quote
 from distcover.solvers.options import check_workers
 from distcover.solvers.plugins import is_plugin
 from distcover.solvers.registry import find_algorithm
@@ -63,11 +62,8 @@ def command(
     options, limit = parse_options(option or []), parse_seconds(time_limit)
     arguments = None if command_line is None else _words(command_line)
     loaded = load_problem(problem, instance, flags)
-    _check_outputs(loaded.graph, instance, out, plot)
-    if waypoints:
-        _check_waypoints(loaded, instance, out, waypoints)
-    if certificate:
-        _check_certificate(certificate, instance, out)
+    files = SolveFiles(out, plot, waypoints, certificate)
+    files.check(loaded, instance)
     with live_progress(
         f"{problem} by {arguments[0] if arguments else algorithm}"
     ) as on_improvement:
@@ -91,39 +87,9 @@ def command(
             print_result(result)
     finally:
         # A reader that leaves early, as `head` does, must not cost the files.
-        _save(result, out, plot)
-        if waypoints and result.objective is not None:
-            result.waypoints(waypoints)
-        if certificate:
-            _save_certificate(result, certificate)
+        files.save(result)
     if result.objective is None:
         raise typer.Exit(1)
-
-
-def _save(result: Result, out: Path | None, plot: Path | None) -> None:
-    has_cover = result.objective is not None
-    # Only JSON can say that there is no cover.
-    if out and (has_cover or out.suffix.lower() == ".json"):
-        result.save(out)
-    if plot and has_cover:
-        result.plot(plot)
-
-
-def _check_certificate(path: Path, instance: Path, out: Path | None) -> None:
-    from distcover.formats.certificates import check_certificate_path
-
-    check_certificate_path(path)
-    if path.resolve() in (instance.resolve(), out and out.resolve()):
-        raise InputError("--certificate needs a file of its own", "Choose another name.", path)
-
-
-def _save_certificate(result: Result, path: Path) -> None:
-    from distcover.formats.certificates import write_certificate
-
-    if result.status == "infeasible":
-        log.warning("there is no cover, and so no bound; no certificate is written")
-    else:
-        write_certificate(result.certificate(), path)
 
 
 def parse_options(pairs: list[str]) -> dict[str, Any]:
@@ -154,26 +120,3 @@ def parse_seconds(text: str | None) -> float | None:
     if (seconds := quantity(text.strip(), SECONDS)) is None:
         raise InputError(f"the time limit is {quote(text)}", SECONDS_FIX)
     return seconds
-
-
-def _check_outputs(graph: Any, instance: Path, out: Path | None, plot: Path | None) -> None:
-    """Refuse a bad output file before the time is spent."""
-    if out:
-        from distcover.formats.exports import check_export
-
-        if out.exists() and out.samefile(instance):
-            raise InputError("--out would overwrite the instance", "Choose another name.", out)
-        check_export(out, graph)
-    if plot:
-        from distcover.report.plot import check_plot_path
-
-        check_plot_path(plot)
-
-
-def _check_waypoints(problem: Problem, instance: Path, out: Path | None, path: Path) -> None:
-    from distcover.formats.waypoints import check_waypoints
-
-    if path.resolve() in (instance.resolve(), out and out.resolve()):
-        cause = "--waypoints would overwrite the instance or --out"
-        raise InputError(cause, "Choose another name.", path)
-    check_waypoints(problem, path)
