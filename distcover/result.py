@@ -21,6 +21,8 @@ from distcover.solution import Piece, Solution
 SOLUTION_FORMAT_VERSION = 1
 #: What every form of an answer says first.
 SUMMARY = ("problem", "algorithm", "status", "objective", "lower_bound", "gap", "guarantee")
+#: What it says of its bound.
+BASIS = ("bound_basis", "checkable_bound")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -240,9 +242,7 @@ class Result:
         graph = self.source.graph
         return {
             "format_version": SOLUTION_FORMAT_VERSION,
-            **{key: getattr(self, key) for key in (*SUMMARY, "seconds")},
-            "bound_basis": self.bound_basis,
-            "checkable_bound": self.checkable_bound if self.bound_basis else None,
+            **{key: getattr(self, key) for key in (*SUMMARY, "seconds", *BASIS)},
             "message": self.message or None,
             "seed": self.seed,
             "weight_names": list(graph.weight_names),

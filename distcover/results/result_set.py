@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from distcover.errors import InputError, quote, suggest
 from distcover.problems import Problem
-from distcover.result import SOLUTION_FORMAT_VERSION, SUMMARY
+from distcover.result import BASIS, SOLUTION_FORMAT_VERSION, SUMMARY
 from distcover.results.cases import Source, find_inputs, places, rebuild
 from distcover.results.folder import MANIFEST, Folder
 from distcover.results.lock import is_in_use
@@ -143,6 +143,7 @@ class Results:
         return {
             "format_version": SOLUTION_FORMAT_VERSION,
             **{key: run[key] for key in (*SUMMARY, "seconds", "message", "seed", "weight_names")},
+            **{key: run[key] for key in BASIS},
             "transforms": transforms,
             "notes": run["notes"] or [],
             "parts": [

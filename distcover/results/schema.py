@@ -77,6 +77,7 @@ RUNS = pa.schema(
         "resolution": _REAL,
         "reachable_from": _TEXT,
         "bound_basis": _TEXT,
+        "checkable_bound": _REAL,
         "verified_bound": _REAL,
         "check_seconds": _REAL,
     }

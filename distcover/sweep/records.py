@@ -25,7 +25,7 @@ from distcover.errors import (
 )
 from distcover.formats.certificates import certificate_text
 from distcover.problems import Problem
-from distcover.result import Result
+from distcover.result import BASIS, Result
 from distcover.results.schema import Rows
 from distcover.solvers.commands.bundle import Bundle, below
 from distcover.solvers.commands.program import Program
@@ -221,7 +221,7 @@ def _rows(run_id: str, result: Result, certifies: bool = False) -> Rows:
         "notes": list(map(as_text, result.notes)),
         "version": __version__,
         "finished": _now(),
-        "bound_basis": result.bound_basis,
+        **{key: getattr(result, key) for key in BASIS},
     }
     return {
         "certificates": _certified(row, result) if certifies and result.bound_basis else [],

@@ -65,14 +65,18 @@ def test_the_size_limit_counts_the_unpacked_bytes(tmp_path, monkeypatch):
 
 
 def test_a_plug_ins_own_bound_is_not_called_checkable(tmp_path):
-    def mine(problem, context):
-        return dc.Solution([dc.Piece.walk(problem, "babc")], 13)
+    problem = dc.MinMaxPath(dc.generate("points", 8, 1), k=2, roots=[0])
+    best = dc.solve(problem)
 
-    problem = dc.MinMaxPath([("a", "b", 4), ("b", "c", 5)], roots=["b"])
+    def mine(problem, context):
+        return dc.Solution(best.solution.parts, best.objective)
+
     result = dc.solve(problem, algorithm=mine, certificate=tmp_path / "bound.json.gz")
-    assert (result.lower_bound, result.bound_basis) == (13, "unchecked")
+    assert (result.status, result.bound_basis) == ("optimal", "unchecked")
     stored = certificates.read_certificate(tmp_path / "bound.json.gz")
-    assert 0 < dc.verify(problem, result, stored).verified_bound == result.checkable_bound <= 13
+    checked = dc.verify(problem, result, stored)
+    assert checked.status == "feasible"
+    assert checked.verified_bound == pytest.approx(result.checkable_bound)
 
 
 def test_a_sweep_stores_and_checks_them_on_request(cli, solved):

@@ -23,7 +23,6 @@ SEEDS = 20
 @pytest.fixture(autouse=True)
 def brief(monkeypatch):
     monkeypatch.setattr(route_recipe, "_BOUND_STEPS", 40)
-    monkeypatch.setattr(prizes, "_MOST_LABELS", 30_000)
 
 
 @cache
@@ -54,9 +53,11 @@ def test_honest_ones_verify_and_no_others_pass_the_optimum(monkeypatch, name):
         for result in every_proof(monkeypatch, problem):
             certificate = check_honest(result, best)
             kinds[result.proof.kind] += 1
-            check_damaged(problem, certificate, best, rng, tries=12)
-            for other, optimum in cases(name)[::3]:
-                check_sound(other, certificate, optimum)
+            with monkeypatch.context() as patched:
+                patched.setattr(prizes, "_MOST_LABELS", 10_000)
+                check_damaged(problem, certificate, best, rng, tries=12)
+                for other, optimum in cases(name)[::3]:
+                    check_sound(other, certificate, optimum)
     assert {"held-karp", "length-program", "route-prizes"} <= set(kinds), kinds
 
 
