@@ -4,6 +4,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+from PIL import Image
 
 import distcover as dc
 
@@ -22,6 +23,16 @@ FLOOR = """\
 .......@..............
 .......@......@.......
 """
+# The office, as (left, bottom, right, top) in metres. The last room's door is too narrow.
+ROOMS = [
+    (0, 0, 8.2, 5.1),
+    (0, 5.4, 4.2, 9),
+    (4.4, 5.4, 8.2, 9),
+    (8.4, 0, 14, 6.1),
+    (8.4, 6.4, 11.1, 9),
+]
+DOORS = [(2, 5, 3.1, 5.5), (5.9, 5, 7, 5.5), (8.1, 1.9, 8.5, 4.1), (9.3, 6, 9.75, 6.5)]
+FURNITURE = [(2.05, 2.05, 4.9, 2.95), (11.1, 2.1, 11.9, 3.9), (0, 8.1, 1.9, 9)]
 EXAMPLE = "a,b,2 a,c,4 b,c,1 b,d,7 c,e,3 d,e,2 d,f,5 e,g,6 f,g,1 f,h,3 g,h,4"
 METRES_PER_DEGREE = 111_195
 
@@ -73,6 +84,30 @@ def floor():
     edge_list("floor.csv", dc.read(HERE / "floor.map"))
 
 
+def office():
+    """A ROS map of 14 by 9 m, as a robot would save it: grey is what its laser never saw."""
+    pixels = np.full((200, 300), 205, np.uint8)
+
+    def fill(grey, left, bottom, right, top):
+        x, y = (
+            np.rint(20 * (np.array(ends) + 0.5)).astype(int)
+            for ends in ((left, right), (bottom, top))
+        )
+        pixels[::-1][slice(*y), slice(*x)] = grey
+
+    for left, bottom, right, top in ROOMS:
+        fill(0, left - 0.15, bottom - 0.15, right + 0.15, top + 0.15)
+    for box in (*ROOMS, *DOORS):
+        fill(254, *box)
+    for left, bottom, right, top in FURNITURE:
+        fill(0, left, bottom, right, top)
+        fill(205, left + 0.1, bottom + 0.1, right - 0.1, top - 0.1)
+    Image.fromarray(pixels).save(HERE / "office.png", optimize=True)
+    scale = ["resolution: 0.05", "origin: [-0.5, -0.5, 0]"]
+    greys = ["negate: 0", "occupied_thresh: 0.65", "free_thresh: 0.196"]
+    write("office.yaml", ["image: office.png", "mode: trinary", *scale, *greys])
+
+
 def steiner(random):
     graph = dc.generate("delaunay", 40, seed=1)
     edges = zip(graph.tails + 1, graph.heads + 1, np.ceil(graph.weights[0]), strict=True)
@@ -100,6 +135,7 @@ def cities():
 if __name__ == "__main__":
     town(np.random.default_rng(0))
     floor()
+    office()
     steiner(np.random.default_rng(0))
     cities()
     edge_list("arcs.csv", dc.generate("directed", 30, seed=3, degree=2.5))

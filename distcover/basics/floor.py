@@ -77,7 +77,7 @@ class Floor:
         cls, pixels: Pixels, pixels_per_cell: float = 1.0, frame: Frame | None = None
     ) -> "Floor":
         """The cells that lie within a map, and overlap none but its free pixels."""
-        free = _worst(_worst(pixels, pixels_per_cell).T, pixels_per_cell).T == FREE
+        free = coarsened(pixels, pixels_per_cell) == FREE
         rows, columns = np.nonzero(free)
         return cls(columns, rows, free.shape[1], free.shape[0], pixels, pixels_per_cell, frame)
 
@@ -85,6 +85,12 @@ class Floor:
     def cell_size(self) -> float:
         """In the units of x and y."""
         return self.frame.cell_size if self.frame else 1.0
+
+    @property
+    def missed_share(self) -> float:
+        """The share of the map's free space that lies in no node's cell."""
+        free = np.count_nonzero(self.pixels == FREE)
+        return float(round(1 - len(self.rows) * self.pixels_per_cell**2 / free, _DECIMALS))
 
     def take(self, nodes: Ints | Flags) -> "Floor":
         return replace(self, columns=self.columns[nodes], rows=self.rows[nodes])
@@ -115,6 +121,11 @@ class Floor:
         if self.frame is None:
             return floats(points) + 0.5
         return floats((floats(points) - self.frame.corner) @ np.linalg.inv(self.frame.axes))
+
+
+def coarsened(pixels: Pixels, pixels_per_cell: float) -> Pixels:
+    """The greatest pixel in each cell that fits."""
+    return _worst(_worst(pixels, pixels_per_cell).T, pixels_per_cell).T
 
 
 def _spans(cells: Ints, pixels_per_cell: float) -> tuple[Ints, Ints]:

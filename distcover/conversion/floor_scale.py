@@ -69,11 +69,11 @@ def _note_cells(floor: Floor, scale: Scale, cell: float, pixel: float, reading: 
         )
     elif scale.cell_size is None:
         reading.caveat(f"each cell is one pixel of {pixel:g} m; --cell-size sets the robot's own")
-    free = np.count_nonzero(floor.pixels == FREE)
-    if (missed := free - len(floor.rows) * floor.pixels_per_cell**2) > _SAME * free:
+    if missed := floor.missed_share:
+        free = int(np.count_nonzero(floor.pixels == FREE)) * pixel**2
         reading.note(
-            f"cells of {cell:g} m miss {area(missed * pixel**2)} of the {area(free * pixel**2)} "
-            f"that are free ({missed / free:.1%}), since a cell must be free all over"
+            f"cells of {cell:g} m miss {area(missed * free)} of the {area(free)} that are free "
+            f"({missed:.1%}), since a cell must be free all over"
         )
 
 

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection, PathCollection, PolyCollection
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from distcover.basics.arrays import Floats, Ints, floats
@@ -13,6 +14,7 @@ from distcover.graph import Graph
 from distcover.report.courses import Courses
 from distcover.report.positions import Points, Positions
 from distcover.report.style import MUTED, amount, literal, shown
+from distcover.report.walls import view_corners
 
 #: A layer of more shapes than this is an image inside an SVG or a PDF, which so stays small.
 _MOST_VECTORS = 15_000
@@ -21,6 +23,9 @@ _SEGMENTS_PER_PATH = 500
 
 def frame(graph: Graph, positions: Positions) -> tuple[complex, complex]:
     """The lower left corner and the size of a box around the nodes and the roads' bends."""
+    if graph.floor:
+        x, y = (view_corners(graph.floor) * (1, -1 if positions.downward else 1)).T
+        return complex(x.min(), y.min()), complex(np.ptp(x), np.ptp(y))
     points = positions.points
     if graph.shapes:
         points = np.append(
@@ -40,13 +45,14 @@ class Canvas:
         self.ax, self.graph, self.positions = ax, graph, positions
         self._corner, size = frame(graph, positions)
         room = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-        self._scale = 72 / ax.figure.dpi * min(room.width / size.real, room.height / size.imag)
+        #: Points per unit of the coordinates.
+        self.scale = 72 / ax.figure.dpi * min(room.width / size.real, room.height / size.imag)
         #: The width of the axes, which a tall map does not fill.
         self.room = 72 / ax.figure.dpi * room.width
-        self.size = size * self._scale
+        self.size = size * self.scale
         self.area = self.size.real * self.size.imag
         #: Each node's place, in points from the lower left corner.
-        self.nodes: Points = (positions.points - self._corner) * self._scale
+        self.nodes: Points = (positions.points - self._corner) * self.scale
         (left, bottom), (right, top) = self._data(np.array([0, self.size]))
         ax.set(xlim=(left, right), ylim=(bottom, top), aspect=1 / positions.squeeze)
         ax.set_axis_off()
@@ -54,7 +60,7 @@ class Canvas:
     def courses(self, edges: Ints, tails: Ints) -> Courses:
         """Each edge from its end in `tails`, in points like `nodes`."""
         found = Courses.of(self.graph, self.positions, edges, tails)
-        starts, ends = ((p - self._corner) * self._scale for p in (found.starts, found.ends))
+        starts, ends = ((p - self._corner) * self.scale for p in (found.starts, found.ends))
         return Courses(starts, ends, found.owners)
 
     def lines(self, starts: Points, ends: Points, colour: Any, width: Any, layer: float) -> None:
@@ -67,6 +73,13 @@ class Canvas:
             segments = [batch.reshape(-1, 2) for batch in batches]
         style = {"colors": colour, "linewidths": width, "capstyle": "round", "snap": False}
         self._add(LineCollection(segments, **style), len(starts), layer)
+
+    def curve(self, points: Points, codes: Ints, colour: Any, width: float, layer: float) -> None:
+        path = Path(self._data(points), codes)
+        style: dict[str, Any] = {"capstyle": "round", "joinstyle": "round", "snap": False}
+        shape = PathCollection([path], facecolors="none", edgecolors=[colour], **style)
+        shape.set_linewidth(width)
+        self._add(shape, len(points), layer)
 
     def arrows(self, starts: Points, ends: Points, colour: Any, size: float, layer: float) -> None:
         """Heads a little past the middle, so that those of opposite arcs stay apart."""
@@ -98,8 +111,18 @@ class Canvas:
             **literal(8),
         )
 
+    def badge(self, place: complex, number: int, size: float, colour: Any) -> None:
+        """A number in a ring. Where two overlap, the later one hides the other's digits too."""
+        places, text, layer = np.array([place]), str(number), 9 - 1 / (1 + number)
+        ring = {"facecolors": "white", "edgecolors": [colour], "linewidths": size / 8}
+        self.marks(places, size, layer, **ring)
+        x, y = self._data(places)[0]
+        font = literal(size * min(0.62, 1.2 / len(text)))
+        font["fontweight"] = "bold"
+        self.ax.text(x, y, text, ha="center", va="center_baseline", zorder=layer, **font)
+
     def scale_bar(self) -> None:
-        metres_per_point = np.radians(1) * EARTH_RADIUS_METRES / self._scale
+        metres_per_point = np.radians(1) * EARTH_RADIUS_METRES / self.scale
         room = metres_per_point * self.size.real / 6
         power = 10 ** np.floor(np.log10(room))
         metres = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= room)
@@ -114,8 +137,9 @@ class Canvas:
             self.ax.add_collection(shapes, autolim=False)
 
     def _data(self, places: Points) -> Floats:
-        points = places / self._scale + self._corner
-        return floats(np.stack((points.real / self.positions.squeeze, points.imag), axis=-1))
+        points = places / self.scale + self._corner
+        y = -points.imag if self.positions.downward else points.imag
+        return floats(np.stack((points.real / self.positions.squeeze, y), axis=-1))
 
 
 def one_per_cell(places: Points, groups: Ints, cell: float) -> Ints:

@@ -12,6 +12,7 @@ from distcover.report.canvas import Canvas, one_per_cell
 from distcover.report.positions import Points
 from distcover.report.strands import Strands, part_colours
 from distcover.report.style import GREY, INK, MUTED
+from distcover.report.walls import draw_walls
 from distcover.result import Result
 
 _REQUIRED = "#ffd966"
@@ -29,7 +30,7 @@ class Drawing:
     def __init__(self, canvas: Canvas, result: Result) -> None:
         self.canvas, self.result = canvas, result
         self.problem, self.graph = result.source, result.source.graph
-        self.keys: list[Line2D] = []
+        self.keys: list[Any] = []
         self.notes = [canvas.positions.note] if canvas.positions.note else []
         self.strands = strands = Strands.of(result.parts, self.graph)
         self.starts = ints([part.piece.start for part in result.parts])
@@ -42,11 +43,13 @@ class Drawing:
         self.width = self._pen(strands.tails, strands.heads, 0.4, self._widest_pen())
         self.dot = float(np.clip(self.spacing / 7, 1.0, 7.0))
 
+        walls = draw_walls(canvas.ax, self.graph.floor) if self.graph.floor else []
         self._graph()
         self._required_edges()
         self._parts()
         self._nodes()
         self._names(self._roots())
+        self.keys += walls
 
     def _widest_pen(self) -> float:
         """A small cover of a large graph keeps a bold line."""
@@ -191,9 +194,13 @@ class Drawing:
             ring = {"facecolors": "white", "edgecolors": self.colours, "linewidths": size / 9}
             self.canvas.marks(self.canvas.nodes[self.starts], size / 2.2, 7, **ring)
             self._key("start", marker="o", markersize=6, color=INK, markerfacecolor="white")
-        if problem.ends is None:
+        return self._ends(roots, size)
+
+    def _ends(self, roots: Ints, size: float) -> Ints:
+        """Diamonds on the ends that are no roots. Returns both."""
+        if self.problem.ends is None:
             return roots
-        ends = np.setdiff1d(problem.ends, roots)
+        ends = np.setdiff1d(self.problem.ends, roots)
         flag = {"marker": "D", "facecolors": "white", "edgecolors": INK, "linewidths": size / 12}
         self.canvas.marks(self.canvas.nodes[ends], size / 2, 8, **flag)
         self._key("end", marker="D", markersize=6, color=INK, markerfacecolor="white")

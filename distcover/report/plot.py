@@ -12,11 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from distcover.basics.arrays import ints
+from distcover.basics.floor import Floor
 from distcover.errors import InputError, counted
 from distcover.formats.saving import checked_extension, replacing
 from distcover.report import style
 from distcover.report.canvas import Canvas, frame
 from distcover.report.drawing import Drawing
+from distcover.report.floor_plan import FloorPlan, covers_a_floor
 from distcover.report.positions import place_nodes
 from distcover.report.style import amount, shown
 from distcover.result import Part, Result
@@ -25,7 +27,7 @@ _EXTENSIONS = (".png", ".svg", ".pdf")
 _MOST_LISTED = 12
 _LEGEND_SIZE = 8.5
 #: In inches.
-_MARGIN, _LINE = 0.15, 0.2
+_MARGIN, _LINE, _TICKS, _WIDTH, _CELL = 0.15, 0.2, 0.35, 7.0, 0.07
 
 
 def check_plot_path(path: str | PathLike[str]) -> None:
@@ -50,22 +52,29 @@ def plot_result(
     return figure
 
 
-def draw_result(result: Result, ax: Axes | None = None, width: float = 7.0) -> Figure:
+def draw_result(result: Result, ax: Axes | None = None, width: float | None = None) -> Figure:
     """`width` is that of a new figure's map, in inches."""
     used = np.concatenate([ints([]), *(part.piece.edges for part in result.parts)])
     positions = place_nodes(result.source.graph, used)
-    axes = ax or _new_axes(frame(result.source.graph, positions)[1], width)
+    size, floor = frame(result.source.graph, positions)[1], result.source.graph.floor
+    axes = ax or _new_axes(size, width or _usual_width(size, floor))
     canvas = Canvas(axes, result.source.graph, positions)
-    drawing = Drawing(canvas, result)
+    drawing = (FloorPlan if covers_a_floor(result.source) else Drawing)(canvas, result)
     if positions.geographic:
         canvas.scale_bar()
     room = canvas.room
     above, below = _title(axes, result, drawing.notes, room), _legend(axes, drawing, room)
     figure: Any = axes.figure.figure
     if ax is None:
-        _make_room(figure, axes, above, below)
+        _make_room(figure, axes, above, below + bool(floor), _MARGIN + _TICKS * bool(floor))
     assert isinstance(figure, Figure)
     return figure
+
+
+def _usual_width(size: complex, floor: Floor | None) -> float:
+    """A large floor gets a larger sheet, on which lanes stay apart."""
+    cells = max(size.real, size.imag / 0.9) / floor.cell_size if floor else 0
+    return float(np.clip(cells * _CELL, _WIDTH, 2 * _WIDTH))
 
 
 def _new_axes(size: complex, width: float) -> Axes:
@@ -73,18 +82,20 @@ def _new_axes(size: complex, width: float) -> Axes:
     return style.blank_figure(width, height).add_axes((0, 0, 1, 1))
 
 
-def _make_room(figure: Figure, ax: Axes, lines_above: int, lines_below: int) -> None:
+def _make_room(figure: Figure, ax: Axes, lines_above: int, lines_below: int, side: float) -> None:
     """Grow the figure around the map, which keeps its size."""
     (width, height), below = figure.get_size_inches(), _MARGIN + _LINE * lines_below
-    wide, tall = width + 2 * _MARGIN, below + height + _LINE * lines_above + _MARGIN
+    wide, tall = width + 2 * side, below + height + _LINE * lines_above + _MARGIN
     figure.set_size_inches(wide, tall)
-    ax.set_position((_MARGIN / wide, below / tall, width / wide, height / tall))
+    ax.set_position((side / wide, below / tall, width / wide, height / tall))
 
 
 def _title(ax: Axes, result: Result, notes: list[str], room: float) -> int:
     """Returns the number of lines."""
     graph, size = result.source.graph, 11 if room > 400 else 9.5
-    facts = [counted(graph.n, "node")]
+    facts = [counted(graph.n, "cell" if graph.floor else "node")]
+    if graph.floor and graph.floor.frame:
+        facts[0] += f" of {graph.floor.cell_size:g} m"
     if result.parts:
         facts.append(counted(len(result.parts), result.source.shape))
     elif result.message:
@@ -96,12 +107,14 @@ def _title(ax: Axes, result: Result, notes: list[str], room: float) -> int:
         details += _folded([f"Note: {style.shown(caveat, 300)}"], "", room / 4.6)
     name = f"{result.problem} by {shown(result.algorithm, 30)}:"
     heading = _folded([name, _outcome(result)], " ", room / (0.56 * size))
-    ax.set_title("\n".join(heading), pad=7 + 10 * len(details), **style.literal(size))
+    # A floor's walls reach the edge of the axes.
+    gap = 6 if graph.floor else 2
+    ax.set_title("\n".join(heading), pad=gap + 5 + 10 * len(details), **style.literal(size))
     place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
     ax.annotate(
         "\n".join(details),
         (0.5, 1),
-        (0, 2),
+        (0, gap),
         ha="center",
         va="bottom",
         **place,
@@ -148,7 +161,7 @@ def _legend(ax: Axes, drawing: Drawing, room: float) -> int:
         fontsize=_LEGEND_SIZE,
         handlelength=1.4,
         columnspacing=1.4,
-        borderaxespad=0.2,
+        borderaxespad=1.9 if drawing.graph.floor else 0.2,
     )
     style.make_literal(legend, _LEGEND_SIZE)
     return rows
@@ -164,4 +177,6 @@ def _describe(part: Part, number: int) -> str:
         weights += f" of {amount(part.bound)}"
     elif problem.shifts is not None:
         weights += f" of {amount(float(problem.shifts[number - 1]))}"
+    if part.turns is not None:
+        weights += f" with {counted(part.turns, 'turn')}"
     return f"{problem.shape} {number}: {weights}"

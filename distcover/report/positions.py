@@ -34,6 +34,8 @@ class Positions:
     squeeze: float = 1.0
     geographic: bool = False
     note: str = ""
+    #: Whether y is the node's own y negated, as on a floor whose rows count from the top.
+    downward: bool = False
 
 
 def place_nodes(graph: Graph, used: Ints) -> Positions:
@@ -42,6 +44,10 @@ def place_nodes(graph: Graph, used: Ints) -> Positions:
     A graph that fits no plane is arranged so that at least the `used` edges can be followed.
     """
     given = graph.coordinates
+    if graph.floor:
+        downward = graph.floor.frame is None
+        centres = graph.floor.centres() @ (1, -1j if downward else 1j)
+        return Positions(np.asarray(centres), downward=downward)
     if given is None and graph.metric:
         given = graph.metric.plane
     if given is None:
