@@ -19,6 +19,7 @@ from distcover.basics.arrays import (
     frozen,
     ints,
     marked,
+    ordering,
     pair_keys,
 )
 from distcover.basics.floor import Floor
@@ -388,7 +389,7 @@ class Graph:
 
     def _index(self, directed: bool) -> tuple[Ints, Ints]:
         keys = self._keys(self.tails, self.heads, directed)
-        order = np.lexsort((*self.weights[::-1], keys))
+        order = ordering(keys, *self.weights)
         # The last entry lies past every pair, so a search never runs off the end.
         return np.append(keys[order], self.n**2), np.append(order, -1)
 

@@ -36,6 +36,30 @@ def distinct(values: Ints) -> Ints:
     return ordered[keep]
 
 
+def ordering(keys: Ints, *ties: Floats) -> Ints:
+    """The stable order of keys >= 0 and then of each of `ties`; much faster than `lexsort`."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)) >> (63 - bits):
+        order = keys.argsort(kind="stable")
+    else:
+        # NumPy sorts values several times faster than places, so each key carries its own.
+        order = np.sort(keys << bits | np.arange(len(keys))) & ((1 << bits) - 1)
+    if ties and (equal := np.diff(keys[order]) == 0).any():
+        is_tied = np.append(equal, False) | np.append(False, equal)
+        tied = order[is_tied]
+        order[is_tied] = tied[np.lexsort([column[tied] for column in (*ties[::-1], keys)])]
+    return ints(order)
+
+
+def renumbered(keys: Ints) -> tuple[Ints, Ints]:
+    """The sorted distinct keys, which are >= 0, and the place of each key among them."""
+    order = ordering(keys)
+    ordered, places = keys[order], np.empty(len(keys), dtype=np.int64)
+    is_new = np.diff(ordered, prepend=-1) != 0
+    places[order] = is_new.cumsum() - 1
+    return ordered[is_new], places
+
+
 def marked(size: int, places: ArrayLike) -> Flags:
     flags = np.zeros(size, dtype=np.bool_)
     flags[ints(places)] = True

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from distcover.basics.arrays import Flags, Floats, Ints, distinct, ints, marked
+from distcover.basics.arrays import Flags, Floats, Ints, ints, marked, renumbered
 from distcover.basics.precision import BOUND_SLACK
 from distcover.check.disjoint import check_disjoint
 from distcover.check.routes import Visits, check_starts_and_ends, check_visits, quarter_turns
@@ -102,8 +102,8 @@ def _check_trees(flat: _Flat, directed: bool) -> None:
     # Each part gets its own copy of the nodes that it holds.
     keys = [flat.owners * graph.n + flat.tails, flat.owners * graph.n + flat.heads]
     keys.append(np.arange(parts) * graph.n + flat.starts)
-    copies = distinct(np.concatenate(keys))
-    tails, heads, starts = (np.searchsorted(copies, key) for key in keys)
+    copies, places = renumbered(np.concatenate(keys))
+    tails, heads, starts = np.split(places, [len(flat.edges), 2 * len(flat.edges)])
     owners = copies // graph.n
     links = coo_array((np.ones(len(tails)), (tails, heads)), shape=(len(copies), len(copies)))
     labels = connected_components(links, directed=False)[1]

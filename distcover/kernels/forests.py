@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, minimum_spanning_tree, reverse_cuthill_mckee
+from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
-from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
+from distcover.basics.arrays import Flags, Floats, Ints, floats, frozen, ints
 from distcover.kernels.adjacency import Adjacency, edges_at, grouped
 from distcover.kernels.jit import light
+from distcover.kernels.primitives import find
 
 
 class RootedForest(NamedTuple):
@@ -29,11 +30,9 @@ def as_matrix(n: int, tails: Ints, heads: Ints, values: Floats) -> csr_array:
 def spanning_forest(n: int, tails: Ints, heads: Ints, costs: Floats) -> Ints:
     """The edges of a minimum spanning forest, cheapest first; ties go to the earlier edge."""
     by_cost = np.argsort(costs, kind="stable")
-    # SciPy drops zeros and returns no edge numbers, so it is given each edge's rank instead.
-    ranks = np.empty(len(costs))
-    ranks[by_cost] = np.arange(1, len(costs) + 1)
-    chosen = minimum_spanning_tree(as_matrix(n, tails, heads, ranks), overwrite=True).data
-    return ints(by_cost[ints(np.sort(chosen)) - 1])
+    chosen = np.zeros(len(costs), dtype=np.bool_)
+    _kruskal(ints(tails[by_cost]), ints(heads[by_cost]), ints(np.arange(n)), chosen)
+    return ints(by_cost[chosen])
 
 
 def components(n: int, tails: Ints, heads: Ints, strong: bool = False) -> Ints:
@@ -57,6 +56,16 @@ def rooted_forest(n: int, tails: Ints, heads: Ints, roots: Ints) -> RootedForest
     found, seen = RootedForest(*(np.full(n, -1) for _ in range(3))), np.zeros(n, dtype=np.int64)
     count = _search(edges_at(n, tails, heads), frozen(ints(roots)), seen, found)
     return found._replace(order=found.order[:count])
+
+
+@light
+def _kruskal(tails: Ints, heads: Ints, leaders: Ints, chosen: Flags) -> None:
+    for edge in range(len(tails)):
+        first, second = find(leaders, tails[edge]), find(leaders, heads[edge])
+        if first != second:
+            # Halving the paths keeps them short enough without linking by size.
+            low, high = (first, second) if first < second else (second, first)
+            leaders[high], chosen[edge] = low, True
 
 
 @light

@@ -10,7 +10,16 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_matrix
 
-from distcover.basics.arrays import Flags, Floats, Ints, first_places, ints, marked, pair_keys
+from distcover.basics.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    first_places,
+    ints,
+    marked,
+    ordering,
+    pair_keys,
+)
 from distcover.basics.clock import Deadline
 from distcover.basics.forking import stoppable
 from distcover.basics.loading import load
@@ -64,7 +73,7 @@ def _positive_join(
     n: int, tails: Ints, heads: Ints, costs: Floats, odd: Ints, deadline: Deadline | None
 ) -> Ints:
     keys = pair_keys(n, tails, heads)
-    order = np.lexsort((costs, keys))
+    order = ordering(keys, costs)
     order = order[tails[order] != heads[order]]
     edges = order[first_places(keys[order])]
     # A leaf's edge is in the join exactly if the leaf is odd. Matching many at one hub is slow.

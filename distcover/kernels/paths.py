@@ -1,6 +1,6 @@
 """Shortest paths that remember which of several parallel edges they take."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +8,17 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from distcover.basics.arrays import Floats, Ints, floats, frozen, ints
+from distcover.basics.clock import Deadline
+from distcover.basics.forking import stoppable
 from distcover.kernels.adjacency import Costed, arcs_from, edges_at
 from distcover.kernels.forests import spanning_forest
 from distcover.kernels.jit import inline, light
 from distcover.kernels.primitives import Heap, heap_pop, heap_push, new_heap
+
+#: A call of the kernel walks at most this many legs, and then Ctrl-C can be heard.
+_LEGS = 2000
+#: One search of a network with more edges takes longer than Ctrl-C should wait.
+_MANY_EDGES = 1_000_000
 
 #: The arcs as they are, and turned round.
 _Ways = tuple[Costed, Costed]
@@ -65,9 +72,10 @@ class Network:
 
     def regions(self, sources: Ints, limit: float = np.inf) -> Regions:
         """One search from all the sources at once."""
-        distance, parent, source = dijkstra(
-            self.matrix, indices=sources, limit=limit, min_only=True, return_predecessors=True
-        )
+        settings = {"limit": limit, "min_only": True, "return_predecessors": True}
+        search = partial(dijkstra, self.matrix, indices=sources, **settings)
+        is_long = len(self.costs) > _MANY_EDGES
+        distance, parent, source = stoppable(search, Deadline()) if is_long else search()
         parent, parent_edge = ints(np.maximum(parent, -1)), np.full(self.n, -1, dtype=np.int64)
         _cheapest_steps(self.costed, parent, parent_edge)
         return Regions(ints(np.maximum(source, -1)), distance, parent, parent_edge)
@@ -96,7 +104,7 @@ class Network:
         while done < len(stops) - 1:
             if length + 2 * self.n > len(walk):
                 walk = np.concatenate((walk, walk))
-            done, length = _extend_walk(graphs, stops, both, walk, done, length)
+            done, length = _extend_walk(graphs, stops[: done + _LEGS], both, walk, done, length)
             if done < 0:
                 raise ValueError("two consecutive stops are not connected")
         return walk[:length].copy()

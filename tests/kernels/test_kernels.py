@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from distcover.basics.arrays import nodes_along
+from distcover.basics.arrays import nodes_along, ordering, renumbered
 from distcover.basics.clock import Deadline
 from distcover.basics.metrics import Metric
 from distcover.kernels.euler import christofides_order, euler_tour
@@ -30,6 +30,16 @@ def multigraphs(count=60, connected=False):
         oracle.add_nodes_from(range(n))
         oracle.add_weighted_edges_from(zip(tails.tolist(), heads.tolist(), costs, strict=True))
         yield n, tails, heads, costs, oracle
+
+
+@pytest.mark.parametrize("scale", [1, 2**59])
+@pytest.mark.parametrize("count", [0, 1, 8, 200])
+def test_keys_are_ordered_and_renumbered_as_numpy_does_it(count, scale):
+    keys, first, second = np.random.default_rng(count).integers(0, [[15], [3], [3]], (3, count))
+    keys *= scale
+    assert ordering(keys).tolist() == keys.argsort(kind="stable").tolist()
+    assert ordering(keys, first, second).tolist() == np.lexsort((second, first, keys)).tolist()
+    assert list(map(list, renumbered(keys))) == list(map(list, np.unique(keys, False, True)))
 
 
 def test_forests_and_components():

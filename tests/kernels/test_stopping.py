@@ -1,4 +1,4 @@
-"""A matching ends at its deadline or at Ctrl-C, and leaves no process behind."""
+"""Long work ends at its deadline or at Ctrl-C, and leaves no process behind."""
 
 import os
 import signal
@@ -13,7 +13,7 @@ import pytest
 import distcover as dc
 from distcover.basics.clock import Deadline
 from distcover.basics.forking import stoppable
-from distcover.kernels import joins
+from distcover.kernels import joins, paths
 from tests.kernels import test_kernels
 
 ORPHANING = """
@@ -70,6 +70,12 @@ def test_the_child_dies_with_its_parent():
 
 def test_a_join_in_a_child_is_as_good(always_forking):
     test_kernels.test_join_weighs_as_much_as_the_minimum_matching()
+
+
+def test_shortest_paths_are_the_same_in_a_child_and_in_short_calls(monkeypatch):
+    monkeypatch.setattr(paths, "_MANY_EDGES", 0)
+    monkeypatch.setattr(paths, "_LEGS", 2)
+    test_kernels.test_shortest_paths_take_the_lightest_parallel_edge()
 
 
 def test_free_edges_never_reach_the_matcher(monkeypatch):
