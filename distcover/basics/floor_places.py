@@ -22,6 +22,9 @@ def find_cell(floor: Floor, name: object, role: str) -> int | None:
         across, down = floor.from_frame([point])[0].tolist()
     elif cell := _CELL.fullmatch(str(name)):
         across, down = int(cell[1]) + 0.5, int(cell[2]) + 0.5
+    elif floor.frame and NUMBER.fullmatch(str(name).strip("()[] ")):
+        fix = "Write a place as x:y, such as 1.5:-2, or in Python as a pair in the list."
+        raise InputError(f"{role} {quote(name)} is half a place", fix)
     else:
         return None
     offsets = np.abs((floor.columns + 0.5 - across, floor.rows + 0.5 - down))

@@ -218,6 +218,7 @@ def test_a_large_picture_is_refused_before_it_is_decoded(tmp_path, monkeypatch, 
         ("9_0", "is outside the floor's 8 by 2 cells"),
         ((-1, 0.2), "is outside"),
         ("7_0", "is in a part of the floor that was dropped"),
+        ("(0.3", "Write a place as x:y"),
         ("dock", "root 'dock' is not in the graph"),
     ],
 )
