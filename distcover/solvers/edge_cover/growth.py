@@ -7,6 +7,9 @@ from distcover.kernels.adjacency import Adjacency, Costed
 from distcover.kernels.jit import light
 from distcover.kernels.primitives import Heap, heap_pop, heap_push, new_heap
 
+#: A call of the kernel is this short, so that Ctrl-C is heard.
+_POPS = 200_000
+
 
 def grow_tree(leaving: Adjacency, costs: Floats, root: int, partners: Adjacency) -> Ints:
     """The arcs of a tree that keeps adding the shortest path to an unmet demand.
@@ -16,7 +19,10 @@ def grow_tree(leaving: Adjacency, costs: Floats, root: int, partners: Adjacency)
     n = len(leaving.start) - 1
     marks = np.zeros((4, n), dtype=np.int64)
     graph = Costed(*leaving, frozen(floats(costs)))
-    _grow(graph, int(root), partners, np.full(n, np.inf), marks, new_heap(4 * n))
+    distance, heap, size = np.full(n, np.inf), new_heap(4 * n), 1
+    marks[[0, 3], root], distance[root], heap.keys[0], heap.items[0] = 1, 0.0, 0.0, root
+    while size:
+        size = _grow(graph, partners, distance, marks, heap, size)
     marks[0, root] = 0
     return ints(marks[2, marks[0] > 0])
 
@@ -38,13 +44,14 @@ def prune_leaves(
 
 @light
 def _grow(
-    graph: Costed, root: int, partners: Adjacency, distance: Floats, marks: Ints, heap: Heap
-) -> None:
+    graph: Costed, partners: Adjacency, distance: Floats, marks: Ints, heap: Heap, size: int
+) -> int:
+    """Take some entries from the heap, and return its size."""
     (start, head, arc, costs), (partner_start, partner, _) = graph, partners
     in_tree, parent, parent_arc, waiting = marks[0], marks[1], marks[2], marks[3]
-    in_tree[root], waiting[root], distance[root] = 1, 1, 0.0
-    heap.keys[0], heap.items[0], size = 0.0, root, 1
-    while size > 0:
+    for _pop in range(_POPS):
+        if size == 0:
+            break
         node = heap.items[0]
         size = heap_pop(heap, size)
         if not waiting[node]:
@@ -71,6 +78,7 @@ def _grow(
                 distance[other], waiting[other] = further, 1
                 parent[other], parent_arc[other] = node, arc[entry]
                 size = heap_push(heap, size, further, other)
+    return size
 
 
 @light
