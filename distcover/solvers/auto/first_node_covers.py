@@ -20,6 +20,8 @@ def first_trees(instance: MinMaxInstance, context: Context, deadline: Deadline) 
     """Report `even`'s cover, and `khani`'s unless the bound already confirms its factor."""
     coarse = Thresholds(1, 0.1, deadline)
     even.even_on(instance, context, coarse)
+    if context.deadline.expired:
+        return
     factor = best_factor(context.problem)
     if instance.roots is None and context.with_factor(factor, proved=False).guarantee != factor:
         khani.minmax_on(instance, context, coarse)
@@ -45,11 +47,14 @@ def first_parts(instance: CountInstance, context: Context, deadline: Deadline) -
     elif isinstance(problem, WeakCover):
         for kind, shares in enumerate(instance.shares):
             context.report(instance.halves(instance.forest_under(shares), ints([kind])).cover())
+            if deadline.expired:
+                return
         if context.with_factor(best_factor(problem), proved=False).guarantee is None:
             weak.prize_doubling_on(instance, context, deadline)
     else:
         strong.half_forest_on(instance, context)
-    if isinstance(problem, BoundedTree) and context.with_factor(2.5, proved=False).guarantee != 2.5:
+    may_merge = isinstance(problem, BoundedTree) and not context.deadline.expired
+    if may_merge and context.with_factor(2.5, proved=False).guarantee != 2.5:
         khani.bounded_on(instance, context, deadline)
 
 

@@ -46,6 +46,8 @@ _PROOF_ROUNDS, _PROOF_SHARE = 6, 0.3
 _LP_STOPS, _GENERATED_STOPS, _STOPS_PER_ROUTE = 2400, 150, 32
 #: The dynamic program may take this many steps, and a third as many numbers.
 _SUBSET_WORK = 30_000_000
+#: How far past the deadline the balanced routes may be turned into a cover.
+_SPARE_SECONDS = 0.2
 #: Sums of the same legs in another order may differ by this much.
 _ROUNDING = 1 + 5e-13
 
@@ -219,6 +221,8 @@ class RouteRecipe(Recipe):
         A total is shortened under the cap, a load in the table, or else under the greatest load.
         """
         routes, context = self.best, self.context
+        if self.handling > context.deadline.remaining + _SPARE_SECONDS:
+            return solution
         if self.cooling:
             moves = COOLING_MOVES * self.stops.count * min(len(routes), 4)
             schedule = Schedule(int(min(moves, self.budget.moves / 4 + 1)), self.budget.counted)

@@ -141,8 +141,11 @@ class _Auto(RouteRecipe):
 
     def published_cover(self, budget: Budget) -> None:
         assert isinstance(self.travel, MinMaxInstance)
+        began = clock.now()
         self.context.report(tours_around(self.travel.lightest, self.travel))
-        even_on(self.travel, self.context, Thresholds(PROBES, EPS, budget.deadline))
+        # The trees that it finds take as long again to walk round.
+        deadline = Deadline(budget.deadline.remaining - (clock.now() - began))
+        even_on(self.travel, self.context, Thresholds(PROBES, EPS, deadline))
 
     def quick_bound(self, budget: Budget) -> None:
         self.stops = stops = Stops(self.travel)

@@ -71,7 +71,8 @@ def search_thresholds(
                 best, heaviest = outcome.extra, weight
         if not tours and best is not before:
             context.report(best.cover())
-    if tours:
+    # A run that has tours already began with those around the lightest trees.
+    if tours and (best is not instance.lightest or context.cover is None):
         context.report(tours_around(best, instance))
     # The factor is stated only where the run's own bound confirms it.
     for stated in np.array([1, 1 + eps]) * factor * (2 if tours else 1):
