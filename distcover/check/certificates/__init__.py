@@ -20,6 +20,10 @@ from distcover.proof import CERTIFICATE_FORMAT_VERSION
 #: Each kind of evidence, and its `module:function` in this folder.
 ARGUMENTS = {
     "none": "evidence:nothing",
+    "lightest-forest": "node_covers.forests:lightest_forest",
+    "far-apart": "node_covers.forests:far_apart",
+    "region": "node_covers.forests:region",
+    "pairing": "node_covers.forests:pairing",
     "cut-prices": "edge_covers.prices:by_prices",
     "all-but-one": "edge_covers.complete:all_but_one",
     "points-tree": "edge_covers.complete:points_tree",

@@ -74,4 +74,4 @@ def even_pieces(instance: MinMaxInstance, deadline: Deadline) -> Parts | None:
     if found is None or instance.roots is None:
         return found
     matched = RootMatcher(instance, deadline).match(found, float(instance.lightest.weights.max()))
-    return matched and matched.as_trees(instance.n)
+    return matched.as_trees(instance.n) if isinstance(matched, Parts) else None

@@ -45,6 +45,11 @@ class CountInstance:
     def forest_under(self, shares: Floats) -> Forest:
         return Forest.minimum(self.n, self.fitting(shares))
 
+    def weighted(self, weighting: Floats) -> Forest:
+        """The forest of the edges that meet every bound, under a weighted mean of the shares."""
+        mean = np.einsum("i,ij->j", weighting, np.minimum(self.shares, 2.0))
+        return self.forest_under(np.where(self.shares.max(axis=0) <= self.room, mean, np.inf))
+
     def fitting(self, shares: Floats, longest: float = 1 + 2 * BOUND_SLACK) -> Edges:
         """The edges with these shares as their costs, up to the longest that a part can hold."""
         return self.edges.costing(shares)[shares <= longest]

@@ -1,6 +1,7 @@
 """A min-max problem made ready for work: its spanning forests, and the test N(B) <= k."""
 
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from distcover.errors import InfeasibleError, quote
 from distcover.kernels.edges import Edges
 from distcover.kernels.forests import spanning_forest
 from distcover.problems import MinMaxCover
+from distcover.proof import Fields, Proof
 from distcover.solvers.node_cover.forest import Forest
 from distcover.solvers.node_cover.parts import Parts
 from distcover.solvers.routes.travel import Travel
@@ -46,6 +48,13 @@ class MinMaxInstance(Travel):
         one_component = self.forest.edges_up_to(bound) == len(self.stops) - 1
         return one_component or self.forest.needed(bound) <= self.k
 
+    def at_least(self, bound: float, kind: str, fields: Fields | None = None) -> Proof:
+        """The proof, by an argument that counts parts, that no cover is lighter than `bound`."""
+        # A checker allows for rounding, which in sums this large hides a single unit.
+        is_fine = self.whole and min(self.k, self.n) * bound * (self.n + 2e4) > 2.0**51
+        limit = self.proved(bound - is_fine)
+        return Proof(self.proved(bound), kind, partial(_with_limit, limit, fields or {}))
+
     def _spanning_links(self) -> Edges:
         """Between terminals, a link is a shortest path: a tour can skip every other node."""
         if len(self.stops) == self.n or (not self.complete and len(self.stops)):
@@ -75,3 +84,7 @@ class MinMaxInstance(Travel):
                     f"no root reaches node {quote(names[node])}. "
                     f"Add a root in its component, {_LARGEST_COMPONENT}."
                 )
+
+
+def _with_limit(limit: float, fields: Fields) -> dict[str, Any]:
+    return {"limit": limit, **(fields() if callable(fields) else fields)}

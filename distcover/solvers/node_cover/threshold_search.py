@@ -10,6 +10,7 @@ from pydantic import Field
 
 from distcover.basics.clock import Deadline
 from distcover.context import Context, Outcome
+from distcover.proof import Proof
 from distcover.solution import Solution
 from distcover.solvers.node_cover.bounds.quick import minmax_bound
 from distcover.solvers.node_cover.minmax_instance import MinMaxInstance
@@ -19,8 +20,8 @@ from distcover.solvers.node_cover.walks import tours_around
 Probes = Annotated[int, Field(ge=1, le=1024)]
 Eps = Annotated[float, Field(ge=1e-9, le=1e3)]
 
-#: The trees found at a bound, if any, and whether finding none proves the optimum above it.
-Test = Callable[[float], tuple[Parts | None, bool]]
+#: The trees found at a bound; or a proof that the optimum is above it; or neither.
+Test = Callable[[float], Parts | Proof | None]
 
 PROBES, EPS = 4, 0.01
 
@@ -57,7 +58,7 @@ def search_thresholds(
         close = high <= low * (1 + eps) and (not instance.whole or heaviest <= factor * low)
         return high <= low or close or deadline.expired
 
-    probe = None if settled() else partial(_probe, instance, prepare(), deadline)
+    probe = None if settled() else partial(_probe, instance.scale, prepare(), deadline)
     while probe and not settled():
         before = best
         bounds = _between(low, high, probes, instance.whole)
@@ -86,14 +87,12 @@ def _between(low: float, high: float, count: int, whole: bool) -> list[float]:
     return sorted(set((np.clip(np.floor(bounds), low, high - 1) if whole else bounds).tolist()))
 
 
-def _probe(instance: MinMaxInstance, test: Test, deadline: Deadline, bound: float) -> Outcome:
-    probe = bound * instance.scale
+def _probe(scale: float, test: Test, deadline: Deadline, bound: float) -> Outcome:
+    probe = bound * scale
     if deadline.expired:
         return Outcome("timeout", probe=probe)
-    parts, conclusive = test(bound)
-    if parts is not None:
-        weight = float(parts.weights.max()) * instance.scale
-        return Outcome("feasible", objective=weight, probe=probe, extra=parts)
-    if not conclusive:
-        return Outcome("unknown", probe=probe)
-    return Outcome("infeasible", lower_bound=instance.proved(bound + instance.whole), probe=probe)
+    found = test(bound)
+    if isinstance(found, Parts):
+        weight = float(found.weights.max()) * scale
+        return Outcome("feasible", objective=weight, probe=probe, extra=found)
+    return Outcome("unknown" if found is None else "infeasible", lower_bound=found, probe=probe)

@@ -17,13 +17,14 @@ from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_flow
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from distcover.basics.arrays import Floats, Ints, ints, pair_keys
+from distcover.basics.arrays import Flags, Floats, Ints, ints, marked, pair_keys
 from distcover.basics.clock import Deadline
 from distcover.context import Context
 from distcover.kernels.edges import Edges
 from distcover.problems import MinMaxCover
+from distcover.proof import Proof
 from distcover.solution import Solution
 from distcover.solvers.node_cover import threshold_search
 from distcover.solvers.node_cover.balls import Ball, Explorer
@@ -52,19 +53,15 @@ def even_on(instance: MinMaxInstance, context: Context, thresholds: Thresholds) 
     def prepare() -> threshold_search.Test:
         if instance.roots is None:
             return partial(_split_test, instance)
-        return partial(_matching_test, RootMatcher(instance, thresholds.deadline))
+        return RootMatcher(instance, thresholds.deadline).probe
 
     return threshold_search.search_thresholds(instance, context, prepare, 4.0, thresholds)
 
 
-def _split_test(instance: MinMaxInstance, bound: float) -> tuple[Parts | None, bool]:
+def _split_test(instance: MinMaxInstance, bound: float) -> Parts | Proof:
     if not instance.passes(bound):
-        return None, True
-    return instance.forest.split(2 * bound, longest=bound)[0], True
-
-
-def _matching_test(matcher: "RootMatcher", bound: float) -> tuple[Parts | None, bool]:
-    return matcher.probe(bound), not matcher.deadline.expired
+        return instance.at_least(bound + instance.whole, "lightest-forest")
+    return instance.forest.split(2 * bound, longest=bound)[0]
 
 
 class RootMatcher:
@@ -78,39 +75,49 @@ class RootMatcher:
         search = self._searcher(float(instance.lightest.weights.max()), most)
         self._balls = [search(site) for site in range(len(self.sites))]
 
-    def probe(self, bound: float) -> Parts | None:
-        """Trees lighter than 4 * bound, one per root; None proves that the optimum is above it."""
-        forest = self.instance.rooted_forest
+    def probe(self, bound: float) -> Parts | Proof | None:
+        """Trees lighter than 4 * bound, one per root, or a region that such trees cannot serve."""
+        instance, forest = self.instance, self.instance.rooted_forest
         if forest.edges_up_to(bound) < len(forest.edges):
-            return None
-        parts, weights = forest.split(bound)
-        pieces, leftovers = parts.only(weights >= bound), parts.only(weights < bound)
-        matched = self.match(pieces, bound)
-        return None if matched is None else self._with_leftovers(matched, leftovers)
+            trees = forest.trees(forest.edges_up_to(bound))
+            unserved = trees.only(~np.isin(trees.starts, self.sites)).nodes
+        else:
+            parts, weights = forest.split(bound)
+            found = self.match(parts.only(weights >= bound), bound)
+            if isinstance(found, Parts):
+                return self._with_leftovers(found, parts.only(weights < bound))
+            if self.deadline.expired:
+                return None
+            unserved = found
+        region = np.flatnonzero(marked(instance.n, unserved) & ~marked(instance.n, self.sites))
+        return Proof(instance.proved(bound + instance.whole), "region", {"region": region})
 
-    def match(self, pieces: Parts, reach: float) -> Parts | None:
-        """Give each piece a root of its own within reach, and the path from it."""
+    def match(self, pieces: Parts, reach: float) -> Parts | Ints:
+        """Give each piece a root of its own within reach, and the path from it.
+
+        Failing that, returns the nodes of some pieces that outnumber the roots within their reach.
+        """
         if len(pieces) > self.instance.k:
-            return None
-        matched = self._match(pieces, reach, self._balls.__getitem__)
-        if matched is None and any(ball.radius <= reach for ball in self._balls):
+            return pieces.nodes
+        found = self._match(pieces, reach, self._balls.__getitem__)
+        if not isinstance(found, Parts) and any(ball.radius <= reach for ball in self._balls):
             return self._match(pieces, reach, self._searcher(reach, self.instance.n))
-        return matched
+        return found
 
-    def _match(self, pieces: Parts, reach: float, ball_of: Callable[[int], Ball]) -> Parts | None:
+    def _match(self, pieces: Parts, reach: float, ball_of: Callable[[int], Ball]) -> Parts | Ints:
         holder = _Holders(self.instance.n, pieces)
         options = [holder.nearest(ball_of(site), reach) for site in range(len(self.sites))]
         sites = np.repeat(np.arange(len(options)), [len(found) for found, _, _ in options])
         found, rows, distances = map(np.concatenate, zip(*options, strict=True))
-        chosen = _assignment(len(pieces), self.capacity, found, sites, distances)
-        if chosen is None:
-            return None
+        chosen, crowded = _assignment(len(pieces), self.capacity, found, sites, distances)
+        if crowded.any():
+            return pieces.only(crowded).nodes
         starts, owners, edges = np.empty(len(pieces), np.int64), [pieces.owners], [pieces.edges]
         starts[found[chosen]] = self.sites[sites[chosen]]
         for site in np.unique(sites[chosen]).tolist():
             ball, mine = ball_of(site), chosen[sites[chosen] == site]
             if rows[mine].max() >= len(ball.nodes):  # The deadline has cut the search short.
-                return None
+                return ints([])
             steps, whose = ball.path_rows(rows[mine])
             owners.append(found[mine][whose])
             edges.append(self._edges(ball, steps))
@@ -180,8 +187,11 @@ class _Holders:
 
 def _assignment(
     count: int, capacity: Ints, pieces: Ints, sites: Ints, distances: Floats
-) -> Ints | None:
-    """The places of pairs that serve every piece. Near pairs are tried greedily before a flow."""
+) -> tuple[Ints, Flags]:
+    """The places of pairs that serve the pieces, and the pieces that have too few roots (Hall).
+
+    Near pairs are tried greedily before a flow.
+    """
     room, chosen = capacity.tolist(), dict[int, int]()
     order = np.argsort(distances, kind="stable")
     for pair, piece, site in zip(
@@ -191,13 +201,12 @@ def _assignment(
             room[site] -= 1
             chosen[piece] = pair
     if len(chosen) == count:
-        return ints(list(chosen.values()))
+        return ints(list(chosen.values())), marked(count, [])
     source, sink = count + len(capacity), count + len(capacity) + 1
     tails = np.concatenate((np.full(count, source), pieces, np.arange(count, source)))
     heads = np.concatenate((np.arange(count), count + sites, np.full(len(capacity), sink)))
-    limits = np.append(np.ones(count + len(pieces)), capacity).astype(np.int32)
+    limits = np.concatenate((np.ones(count), np.full(len(pieces), 2), capacity)).astype(np.int32)
     arcs = csr_array((limits, (tails.astype(np.int32), heads.astype(np.int32))), (sink + 1,) * 2)
-    flow = maximum_flow(arcs, source, sink)
-    return (
-        ints(np.flatnonzero(flow.flow[pieces, count + sites])) if flow.flow_value == count else None
-    )
+    flow = maximum_flow(arcs, source, sink).flow
+    reached = breadth_first_order(arcs > flow, source, return_predecessors=False)
+    return ints(np.flatnonzero(flow[pieces, count + sites])), marked(sink + 1, reached)[:count]

@@ -21,13 +21,14 @@ from distcover.kernels.edges import Edges
 from distcover.kernels.joins import cheapest_pairs
 from distcover.kernels.paths import Network
 from distcover.problems import BoundedTree, MinMaxCover
+from distcover.proof import Proof
 from distcover.solution import Solution
 from distcover.solvers.node_cover import threshold_search
 from distcover.solvers.node_cover.balls import Ball, Explorer
 from distcover.solvers.node_cover.bounds.quick import begin_count
 from distcover.solvers.node_cover.count_instance import FULL, CountInstance
 from distcover.solvers.node_cover.forest import Forest
-from distcover.solvers.node_cover.light_trees import TIE, Components
+from distcover.solvers.node_cover.light_trees import TIE, Components, merge_bound
 from distcover.solvers.node_cover.minmax_instance import MinMaxInstance
 from distcover.solvers.node_cover.parts import Parts
 from distcover.solvers.node_cover.threshold_search import EPS, PROBES, Eps, Probes, Thresholds
@@ -53,16 +54,22 @@ def minmax_on(instance: MinMaxInstance, context: Context, thresholds: Thresholds
     return threshold_search.search_thresholds(instance, context, lambda: test, 3.0, thresholds)
 
 
-def _merge_test(
-    instance: MinMaxInstance, deadline: Deadline, bound: float
-) -> tuple[Parts | None, bool]:
+def _merge_test(instance: MinMaxInstance, deadline: Deadline, bound: float) -> Parts | Proof | None:
+    above = bound + instance.whole
     if not instance.passes(bound):
-        return None, True
+        return instance.at_least(above, "lightest-forest")
     merged = merge(
         instance.forest, instance.edges, instance.network, bound / 2, 1.5 * bound, deadline
     )
-    fits = len(merged.parts) <= instance.k
-    return merged.parts if fits else None, merged.exhaustive and instance.complete
+    if len(merged.parts) <= instance.k:
+        return merged.parts
+    if not (merged.exhaustive and instance.complete):
+        return None
+    # No link of a tour is above half its length, so the components need at least the estimate.
+    if instance.problem.shape == "tour":
+        return instance.at_least(above, "lightest-forest")
+    estimate = merge_bound(instance.forest, instance.edges, bound)
+    return instance.at_least(above, estimate.kind, estimate.fields)
 
 
 def bounded(problem: BoundedTree, context: Context) -> Solution:

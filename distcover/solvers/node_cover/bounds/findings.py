@@ -16,6 +16,7 @@ from distcover.graph import Graph
 from distcover.kernels.edges import Edges, has_all_edges, working_edges
 from distcover.kernels.points import nearest_edges
 from distcover.problems import MixedBounds, WeakCover
+from distcover.proof import Proof
 from distcover.solvers.node_cover.bounds.regions import region_bound
 from distcover.solvers.node_cover.bounds.set_cover import Kind, SetCover
 from distcover.solvers.node_cover.count_instance import CountInstance, share_of
@@ -49,10 +50,8 @@ def lighter_findings(
 ) -> Iterator[Finding]:
     """For min-max trees whose optimum is known to lie from `low` to `high`."""
     if instance.roots is not None and instance.complete:
-        low = max(
-            low, region_bound(instance, effort.work, effort.deadline.share(0.2)) * instance.scale
-        )
-        yield None, low
+        yield None, (regional := region_bound(instance, effort.work, effort.deadline.share(0.2)))
+        low = max(low, regional)
     low, high = low / instance.scale, high / instance.scale
     if instance.whole:
         low, high = math.ceil(low * (1 - 1e-9)), round(high)
@@ -148,16 +147,15 @@ def _all_edges_within(graph: Graph, bounds: Floats, weak: bool) -> Edges | None:
     return None if crowded else edges
 
 
-def best_weighting(instance: CountInstance, deadline: Deadline) -> tuple[int, Floats]:
+def best_weighting(instance: CountInstance, deadline: Deadline) -> tuple[Proof, Floats]:
     """A part that meets every bound has a weighted mean share of at most 1; seek the best mean."""
-    fit = instance.shares.max(axis=0) <= instance.room
-    shares = np.where(fit, instance.shares, 2.0)
+    shares = instance.shares
     prices = best_prices = np.full(len(shares), 1 / len(shares))
     best, deadline = (0, 0.0), deadline.share(0.3)
     for round_number in range(_WEIGHTINGS):
         if deadline.expired:
             break
-        forest = instance.forest_under(prices @ shares)
+        forest = instance.weighted(prices)
         needed = forest.needed(instance.room)
         edges = forest.edges[: instance.n - needed]
         if (value := (needed, float(edges.costs.sum()))) > best:
@@ -167,4 +165,4 @@ def best_weighting(instance: CountInstance, deadline: Deadline) -> tuple[int, Fl
             6 * (totals / (totals.max() or 1.0) - 1) / (1 + round_number) ** 0.5
         )
         prices /= prices.sum()
-    return best[0], best_prices[None]
+    return Proof(best[0], "lightest-forest", {"weighting": best_prices}), best_prices[None]

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from distcover.basics.arrays import floats
+from distcover.basics.arrays import floats, ints
 from distcover.basics.clock import Deadline
 from distcover.basics.precision import SUM_ERROR
 from distcover.context import Context
 from distcover.errors import InfeasibleError
 from distcover.problems import BoundedTree, CountCover, MinMaxCover, MixedBounds, Problem, WeakCover
+from distcover.proof import Proof
 from distcover.solvers.node_cover.balls import Explorer
 from distcover.solvers.node_cover.count_instance import CountInstance
 from distcover.solvers.node_cover.light_trees import merge_bound
@@ -30,14 +31,13 @@ def lower_bound(problem: Problem) -> float:
 
 def minmax_bound(instance: MinMaxInstance, tours: bool, deadline: Deadline) -> float:
     """The best of the forest bounds and the distance bounds; a tour goes there and back."""
-    if not len(instance.stops):
+    if not len(instance.problem.stops):
         return 0.0
     trips = 2 if tours else 1
-    bound = instance.proved(_forest_bound(instance, deadline))
+    bound = _forest_bound(instance, deadline)
     if instance.roots is not None:
-        bound = max(bound, trips * _farthest_from_roots(instance) * instance.scale)
-    spread = _spread(instance, bound / instance.scale / trips, deadline)
-    return max(bound, trips * spread * instance.scale)
+        bound = max(bound, _farthest_from_roots(instance, trips))
+    return max(bound, _spread(instance, bound, trips, deadline))
 
 
 def begin_count(problem: CountCover, context: Context) -> CountInstance:
@@ -47,53 +47,58 @@ def begin_count(problem: CountCover, context: Context) -> CountInstance:
     return instance
 
 
-def count_bound(instance: CountInstance) -> float:
+def count_bound(instance: CountInstance) -> Proof:
     """N(1) under every weighting in which a feasible part weighs at most 1, and the like."""
     problem, shares, room = instance.problem, instance.shares, instance.room
     if isinstance(problem, WeakCover):
-        return instance.forest_under(shares.min(axis=0)).needed(room)
+        return Proof(instance.forest_under(shares.min(axis=0)).needed(room), "lightest-forest")
     if len(shares) > 1:
-        barred = np.where(shares.max(axis=0) <= room, 0.0, np.inf)
-        weightings = *shares, shares.mean(axis=0)
-        return max(instance.forest_under(row + barred).needed(room) for row in weightings)
-    bound = float(instance.forest.needed(room))
+        weightings = *np.eye(len(shares)), np.full(len(shares), 1 / len(shares))
+        return max(
+            Proof(instance.weighted(row).needed(room), "lightest-forest", {"weighting": row})
+            for row in weightings
+        )
+    bound = Proof(instance.forest.needed(room), "lightest-forest")
     if isinstance(problem, MixedBounds):
-        return _mixed_bound(instance, bound)
+        return bound.at(_mixed_bound(instance, bound))
     if isinstance(problem, BoundedTree) and instance.complete:
         return max(bound, merge_bound(instance.forest, instance.fitting(shares[0]), room))
     return bound
 
 
-def _forest_bound(instance: MinMaxInstance, deadline: Deadline) -> float:
+def _forest_bound(instance: MinMaxInstance, deadline: Deadline) -> Proof:
     """The least B with N(B) <= k, from the mean weight of the lightest cover upwards."""
     weights = instance.lightest.weights
-    low, high = float(weights.sum()) / instance.k, float(weights.max())
-    low = math.ceil(low) if instance.whole else low
-    if low >= high or instance.passes(low * (1 + SUM_ERROR)):
-        return low
-    while high > low * (1 + _BISECTION_GAP) and not deadline.expired:
-        middle = (low + high) // 2 if instance.whole else math.sqrt(low) * math.sqrt(high)
-        if instance.passes(middle):
-            high = middle
-        else:
-            low = middle + instance.whole
-    return low
+    mean, high = float(weights.sum()) / instance.k, float(weights.max())
+    low = mean = math.ceil(mean) if instance.whole else mean
+    if low < high and not instance.passes(low * (1 + SUM_ERROR)):
+        while high > low * (1 + _BISECTION_GAP) and not deadline.expired:
+            middle = (low + high) // 2 if instance.whole else math.sqrt(low) * math.sqrt(high)
+            if instance.passes(middle):
+                high = middle
+            else:
+                low = middle + instance.whole
+    if instance.roots is not None and low == mean:
+        return Proof(instance.proved(low), "region", {"region": instance.problem.stops})
+    return instance.at_least(low, "lightest-forest") if low else Proof(0.0, "none")
 
 
-def _farthest_from_roots(instance: MinMaxInstance) -> float:
+def _farthest_from_roots(instance: MinMaxInstance, trips: int) -> Proof:
     assert instance.roots is not None
-    sites = np.unique(instance.roots)
+    sites, stops = np.unique(instance.roots), instance.problem.stops
     if instance.complete:
         explorer = Explorer(instance.network)
         explorer.ball(sites, keep=True)
-        return float(explorer.known[instance.stops].max())
-    nearest = np.full(len(instance.stops), np.inf)
-    for site in sites.tolist():
-        np.minimum(nearest, instance.straight_from(site), out=nearest)
-    return float(instance.least_walk(nearest).max())
+        ways = explorer.known[stops]
+    else:
+        nearest = np.full(len(instance.stops), np.inf)
+        for site in sites.tolist():
+            np.minimum(nearest, instance.straight_from(site), out=nearest)
+        ways = instance.least_walk(nearest)[np.searchsorted(instance.stops, stops)]
+    return Proof(trips * ways.max() * instance.scale, "region", {"region": [stops[ways.argmax()]]})
 
 
-def _spread(instance: MinMaxInstance, known: float, deadline: Deadline) -> float:
+def _spread(instance: MinMaxInstance, known: float, trips: int, deadline: Deadline) -> float:
     """The least distance among k + 1 farthest-first stops, two of which share a part.
 
     Returns 0 as soon as that cannot exceed `known`.
@@ -102,18 +107,19 @@ def _spread(instance: MinMaxInstance, known: float, deadline: Deadline) -> float
     if instance.k >= len(stops) or deadline.expired:
         return 0.0
     explorer = Explorer(instance.network)
-    nearest, place, radius = np.full(len(stops), np.inf), 0, 0.0
-    for chosen in range(instance.k):
+    nearest, chosen, bound = np.full(len(stops), np.inf), [stops[0]], 0.0
+    for done in range(instance.k):
         if instance.complete:
-            explorer.ball(stops[place : place + 1], keep=True)
+            explorer.ball(ints(chosen[-1:]), keep=True)
             nearest = explorer.known[stops]
         else:
-            nearest = np.minimum(nearest, instance.least_walk(instance.straight_from(stops[place])))
-        place = int(nearest.argmax())
-        radius = float(nearest[place])
-        if radius <= known or deadline.expired or chosen * len(stops) > _SPREAD_WORK:
+            nearest = np.minimum(nearest, instance.least_walk(instance.straight_from(chosen[-1])))
+        place = nearest.argmax()
+        chosen.append(stops[place])
+        bound = trips * float(nearest[place]) * instance.scale
+        if bound <= known or deadline.expired or done * len(stops) > _SPREAD_WORK:
             return 0.0
-    return radius
+    return Proof(bound, "far-apart", {"nodes": ints(chosen)})
 
 
 def _mixed_bound(instance: CountInstance, needed: float) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from distcover.basics.arrays import Flags, Ints, distinct, ints, marked
 from distcover.basics.clock import Deadline
 from distcover.kernels.forests import spanning_forest
+from distcover.proof import Proof
 from distcover.solvers.node_cover.balls import Explorer
 from distcover.solvers.node_cover.minmax_instance import MinMaxInstance
 
@@ -26,12 +27,14 @@ def region_bound(instance: MinMaxInstance, work: float, deadline: Deadline) -> f
     explorer, sites = Explorer(instance.network), distinct(instance.roots)
     work /= _LOOKS_PER_EDGE
 
+    def region(order: Ints, size: int) -> Flags:
+        return marked(instance.n, order[: max(0, size)]) & ~marked(instance.n, sites)
+
     def bound(order: Ints, size: int) -> float:
         nonlocal work
         if (work := work - len(instance.edges)) < 0 or deadline.expired:
             return 0.0
-        region = marked(instance.n, order[: max(0, size)]) & ~marked(instance.n, sites)
-        return _serving(instance, region, explorer)
+        return _serving(instance, region(order, size), explorer) * instance.scale
 
     best = 0.0
     for order in _orders(instance, sites, explorer):
@@ -43,7 +46,9 @@ def region_bound(instance: MinMaxInstance, work: float, deadline: Deadline) -> f
                 (value, size), *((bound(order, s), s) for s in (size - step, size + step))
             )
             step //= 2
-        best = max(best, value)
+        if value > best:
+            nodes = np.flatnonzero(region(order, size))
+            best = Proof(value, "region", {"region": nodes, "zone": nodes})
         if work < 0 or deadline.expired:
             break
     return best
