@@ -209,4 +209,5 @@ def _assignment(
     arcs = csr_array((limits, (tails.astype(np.int32), heads.astype(np.int32))), (sink + 1,) * 2)
     flow = maximum_flow(arcs, source, sink).flow
     reached = breadth_first_order(arcs > flow, source, return_predecessors=False)
-    return ints(np.flatnonzero(flow[pieces, count + sites])), marked(sink + 1, reached)[:count]
+    crowded = marked(sink + 1, reached)[:count]
+    return ints([] if crowded.any() else np.flatnonzero(flow[pieces, count + sites])), crowded
