@@ -28,7 +28,7 @@ def listening(listeners: list[Any], listener: Callable[..., None]) -> Iterator[N
 @cache
 def load(module: str) -> Any:
     """The module, imported off the clock."""
-    with clock.paused():
+    with clock.paused(), without_collecting():
         return import_module(module)
 
 
@@ -36,6 +36,18 @@ def collect_rarely() -> None:
     """Imports and the compiler make a million lasting objects, for each collection to scan."""
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """The same for a while, in a process that is not ours: a user's program, or Ray's worker."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @contextmanager

@@ -17,8 +17,8 @@ from distcover.result import Part, Result
 
 _SHOWN_PARTS = 20
 _SHOWN_NODES = 24
-_PIPE_INTERVAL = 5.0
-_WAITING = "; preparing kernels, off the clock"
+_PIPE_INTERVAL = _LONG_WAIT = 5.0
+_WAITING = "; compiling, off the clock"
 
 
 @contextmanager
@@ -46,10 +46,11 @@ def live_progress(title: str) -> Iterator[Callable[[Improvement], None]]:
             err.print(f"{step.seconds:.0f} s: {status}")
 
     def on_pause(paused: bool) -> None:
-        progress.update(task, description=status + _WAITING * paused)
+        progress.update(task, description=status)
 
     def on_compile(kernel: str) -> None:
         nonlocal has_told
+        progress.update(task, description=status + _WAITING)
         if has_cover and not (has_told or err.is_terminal):
             has_told = True
             err.print(status + _WAITING)
@@ -61,6 +62,17 @@ def live_progress(title: str) -> Iterator[Callable[[Improvement], None]]:
         progress if err.is_terminal else nullcontext(),
     ):
         yield on_improvement
+
+
+def note_waiting(result: Result, whole_seconds: float) -> None:
+    """Explain a run on workers that took far longer than its clock says."""
+    if (waited := whole_seconds - result.seconds) > max(_LONG_WAIT, result.seconds):
+        err.print(
+            f"note: starting Ray and its workers and compiling took {waited:.0f} s, which the "
+            "limit leaves out. A short run is quicker without workers, and any first run after "
+            "`distcover compile`.",
+            soft_wrap=True,
+        )
 
 
 def print_result(result: Result) -> None:

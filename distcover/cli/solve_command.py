@@ -3,6 +3,7 @@
 import json
 import shlex
 import sys
+import time
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +11,7 @@ import typer
 
 from distcover.api import solve
 from distcover.basics.units import SECONDS, SECONDS_FIX, quantity
-from distcover.cli.answer import live_progress, print_result
+from distcover.cli.answer import live_progress, note_waiting, print_result
 from distcover.cli.flags import (
     AsJson,
     Instance,
@@ -64,6 +65,7 @@ def command(
     loaded = load_problem(problem, instance, flags)
     files = SolveFiles(out, plot, waypoints, certificate)
     files.check(loaded, instance)
+    began = time.monotonic()
     with live_progress(
         f"{problem} by {arguments[0] if arguments else algorithm}"
     ) as on_improvement:
@@ -80,6 +82,8 @@ def command(
             instance_path=instance,
             certificate=certificate is not None,
         )
+    if workers or address:
+        note_waiting(result, time.monotonic() - began)
     try:
         if as_json:
             sys.stdout.write(json.dumps(result.to_dict()) + "\n")

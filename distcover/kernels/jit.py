@@ -10,7 +10,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numba
 
 from distcover.basics import clock
-from distcover.basics.loading import compile_listeners
+from distcover.basics.loading import compile_listeners, without_collecting
 from distcover.kernels.cache import KernelCache
 from distcover.kernels.helper_compiler import HelperCompiler
 from distcover.kernels.interpreting import entries, interpret
@@ -37,7 +37,7 @@ def kernel(function: Function) -> Function:
     compile_signature = dispatcher.compile
 
     def compile_off_the_clock(signature: Any) -> Any:
-        with clock.paused(), cache.turn(signature):
+        with clock.paused(), without_collecting(), cache.turn(signature):
             for listener in () if cache.holds(signature) else compile_listeners:
                 listener(function.__name__)
             return compile_signature(signature)

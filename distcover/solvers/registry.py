@@ -2,11 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
 from typing import Any
 
-from distcover.basics import clock
+from distcover.basics.loading import load
 from distcover.errors import InputError, quote, suggest
 from distcover.problems import EdgeCover, MinMaxCover, Problem, problem_class
 from distcover.solution import Solution
@@ -141,8 +139,6 @@ def quick_bound(problem: Problem) -> float:
     return bound
 
 
-@cache
 def _load(name: str) -> Any:
     module, function = name.split(":")
-    with clock.paused():
-        return getattr(import_module(f"distcover.solvers.{module}"), function)
+    return getattr(load(f"distcover.solvers.{module}"), function)

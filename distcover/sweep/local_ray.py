@@ -30,14 +30,16 @@ _ADDRESS_SWITCH = "ray._private.ray_constants.ENABLE_RAY_CLUSTER"
 _OWN_ADDRESS = "ray._private.services.get_node_ip_address"
 _STARTER = "ray._private.services.start_ray_process"
 # Even with the dashboard and usage statistics off, the dashboard's process asks the cloud metadata
-# addresses who hosts it. We need neither it nor the autoscaler's monitor.
-_LEFT_OUT = ("ray._private.node.Node.start_api_server", "ray._private.node.Node.start_monitor")
+# addresses who hosts it. We need neither it nor the autoscaler's monitor, nor that of the logs.
+_LEFT_OUT = tuple(
+    f"ray._private.node.Node.start_{name}" for name in ("api_server", "monitor", "log_monitor")
+)
 _FOR_TOKENS = (
     "ray._raylet.Config.initialize",
     "ray._raylet.AuthenticationTokenLoader.reset_cache",
     "ray._private.authentication.authentication_utils.is_token_auth_enabled",
 )
-_HARMLESS_PROCESSES = ("gcs_server", "raylet", "reaper", "log_monitor")
+_HARMLESS_PROCESSES = ("gcs_server", "raylet", "reaper")
 #: A socket's path holds 103 bytes on macOS, and Ray adds up to 66 to its folder's.
 _LONGEST_FOLDER = 37
 _ATTEMPTS = 3

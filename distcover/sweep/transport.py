@@ -9,7 +9,6 @@ import pickle
 from collections import OrderedDict
 from dataclasses import dataclass, field
 from functools import cache
-from importlib import import_module
 from typing import Any
 from uuid import uuid4
 
@@ -17,6 +16,7 @@ import ray
 from ray import cloudpickle
 
 from distcover.basics.clock import Deadline
+from distcover.basics.loading import load
 from distcover.graph import Graph
 from distcover.problems import Problem
 
@@ -60,8 +60,8 @@ class SharedGraph:
         return cls(pickle.dumps(graph, protocol=5) if is_tiny else ray.put(graph))
 
     def open(self) -> Graph:
-        load: Any = pickle.loads if isinstance(self.content, bytes) else ray.get
-        graph: Graph = _kept(self.key, lambda: load(self.content))
+        read: Any = pickle.loads if isinstance(self.content, bytes) else ray.get
+        graph: Graph = _kept(self.key, lambda: read(self.content))
         return graph
 
 
@@ -161,4 +161,4 @@ def _kept(key: str, make: Any, opened: OrderedDict[str, Any] = _opened) -> Any:
 def warm_up() -> None:
     """Import what most algorithms need before a clock starts."""
     for module in ("scipy.sparse.csgraph", "distcover.kernels.jit"):
-        import_module(module)
+        load(module)

@@ -1,12 +1,13 @@
 """A second process compiles the bounds while a run compiles its search."""
 
 import subprocess
+from types import SimpleNamespace
 
 import pytest
 
 from distcover.basics.loading import compile_listeners
 from distcover.cli import compiling_ahead
-from distcover.cli.answer import live_progress
+from distcover.cli.answer import live_progress, note_waiting
 from distcover.context import Improvement
 from distcover.solvers import rehearsals
 from distcover.solvers.routes.search import annealing
@@ -59,5 +60,13 @@ def test_a_pipe_shows_the_first_cover_once_while_kernels_compile(capsys):
         compile_kernels("_prim")
         on_improvement(Improvement(0.1, 20.0, 15.0))
         compile_kernels("_prim", "_label")
-    shown = "best 20, bound 15, gap 25.00%; preparing kernels, off the clock\n"
+    shown = "best 20, bound 15, gap 25.00%; compiling, off the clock\n"
     assert capsys.readouterr().err == shown
+
+
+@pytest.mark.parametrize(
+    ("seconds", "whole", "told"), [(5, 44, True), (1, 4, False), (60, 70, False)]
+)
+def test_a_long_wait_for_workers_is_explained(seconds, whole, told, capsys):
+    note_waiting(SimpleNamespace(seconds=seconds), whole)
+    assert (f"took {whole - seconds} s" in capsys.readouterr().err) == told
