@@ -57,6 +57,8 @@ def start_local(stack: ExitStack, workers: int | None) -> None:
         # Ray's switch for "my address is 127.0.0.1", on any system.
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
         "RAY_USAGE_STATS_ENABLED": "0",
+        # Ray's workers would yield to every other program, and a busy machine would starve them.
+        "RAY_worker_niceness": os.environ.get("RAY_worker_niceness", "0"),  # noqa: SIM112
     }
     stack.enter_context(tokens.variables(environment))
     # A token for this session alone keeps other users out and Ray out of ~/.ray.

@@ -217,3 +217,12 @@ def test_fail_fast_stops_the_other_runs():
     wait_for(lambda: ray.available_resources().get("CPU") == 2)
     Path("go").touch()
     assert by_function(dc.sweep(content))["waits_at"]["status"] == "optimal"
+
+
+def test_workers_have_the_priority_of_their_driver():
+    def telling(problem, context):
+        priorities = context.map(lambda _: (os.getpid(), os.nice(0)), range(2))
+        return dc.Solution(None, message=repr({p for pid, p in priorities if pid != os.getpid()}))
+
+    result = dc.solve("tree-cover", [("a", "b", 1)], algorithm=telling, workers=2)
+    assert result.message == repr({os.nice(0)})
