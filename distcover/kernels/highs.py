@@ -15,6 +15,7 @@ from scipy.sparse import csc_array, csr_array
 
 from distcover.basics.arrays import Floats, Ints, floats, ints
 from distcover.basics.clock import Deadline
+from distcover.basics.forking import stoppable
 from distcover.basics.loading import load
 
 Status = Literal["optimal", "infeasible", "stopped"]
@@ -25,8 +26,10 @@ _STATUSES: dict[str, Status] = {
     "kInfeasible": "infeasible",
 }
 _FEASIBLE, _BASIC = 2, 1
-# An LP this small ends too soon to need watching for Ctrl-C.
+# The steps on a model this small end too soon to need watching for Ctrl-C.
 _QUICK_ENTRIES = 30_000
+# How long after its limit HiGHS may take to hand in its best point and bound.
+_GRACE_SHARE, _GRACE_SECONDS = 0.07, 0.25
 # A callback may solve too, while the scheduler is in use.
 _solving = threading.local()
 
@@ -99,7 +102,7 @@ class Model:
         return Basis(*(ints(list(map(int, side))) for side in (basis.col_status, basis.row_status)))
 
     def start_from(self, start: Basis) -> None:
-        """NarrowInts past those of `start` are basic. HiGHS mends a basis that is singular here."""
+        """Rows past those of `start` are basic. HiGHS mends a basis that is singular here."""
         count = self._highs.getNumRow()
         rows = np.append(start.rows, np.full(count, _BASIC))[:count]
         statuses = [_highspy().HighsBasisStatus(number) for number in range(5)]
@@ -132,8 +135,20 @@ class Model:
         if start is not None:
             columns = np.arange(len(start), dtype=np.int32)
             _check(self._highs.setSolution(len(start), columns, floats(start)), "starting point")
+        seconds, is_nested = deadline.remaining, getattr(_solving, "now", False)
+        if on_solution or is_nested or self._highs.getNumNz() <= _QUICK_ENTRIES:
+            return self._branch(seconds, on_solution)
+        # Presolve heeds neither the limit nor Ctrl-C, so it runs in a child, without threads.
+        _highspy().Highs.resetGlobalScheduler(True)
+        last_moment = Deadline(seconds * (1 + _GRACE_SHARE) + _GRACE_SECONDS)
+        try:
+            return stoppable(partial(self._branch, seconds, None), last_moment)
+        except TimeoutError:
+            return MipAnswer("stopped", None, -math.inf)
+
+    def _branch(self, seconds: float, on_solution: Callable[[Floats], None] | None) -> MipAnswer:
         with self._callbacks(self._highs.cbMipInterrupt, on_solution):
-            status = self._run(deadline.remaining)
+            status = self._run(seconds)
         info = self._highs.getInfo()
         found = info.primal_solution_status == _FEASIBLE
         values = floats(self._highs.getSolution().col_value) if found else None

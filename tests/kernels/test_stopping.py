@@ -13,7 +13,7 @@ import pytest
 import distcover as dc
 from distcover.basics.clock import Deadline
 from distcover.basics.forking import stoppable
-from distcover.kernels import joins, paths
+from distcover.kernels import highs, joins, paths
 from tests.kernels import test_kernels
 
 ORPHANING = """
@@ -92,3 +92,15 @@ def test_christofides_gives_way_to_half_forest_when_time_is_up(always_forking):
     usual = dc.solve(problem, algorithm="half-forest")
     assert (late.objective, late.guarantee) == (usual.objective, usual.guarantee)
     assert "time ran out" in late.message
+
+
+def test_a_large_integer_program_ends_at_its_limit_even_if_highs_does_not(monkeypatch):
+    monkeypatch.setattr(highs, "_QUICK_ENTRIES", 0)
+    model = highs.Model()
+    model.add_columns(np.array([3.0, 2.0]), 0, 5)
+    model.add_rows(np.array([[2.0, 2.0]]), 3)
+    model.set_integer(np.arange(2))
+    answer = model.solve_mip(Deadline())
+    assert (answer.status, answer.values.tolist(), answer.bound) == ("optimal", [0, 2], 4)
+    monkeypatch.setattr(model, "_run", lambda seconds: time.sleep(60))
+    assert model.solve_mip(Deadline(0.0)) == highs.MipAnswer("stopped", None, -np.inf)
