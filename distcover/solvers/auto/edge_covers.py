@@ -36,6 +36,8 @@ from distcover.solvers.papers.hibi_fujito import spider_factor, spider_tree
 # A maximum flow or a matching cannot be interrupted, so it starts only with this much time.
 _SECONDS_PER_EDGE = 1e-5
 _MOST_SPIDER_ROOTS = 4
+#: Nor can the building of an LP.
+_LP_SECONDS_PER_EDGE = 2e-5
 
 
 # The sizes that each method is worth its time on. Counted runs have no clock to stop a slow one.
@@ -195,6 +197,9 @@ class _Exact(_Auto):
 
     def bounds(self) -> Iterator[Step]:
         scaled_for = math.inf
+        if self.budget.deadline.remaining < _LP_SECONDS_PER_EDGE * self.instance.m:
+            yield Step(self.anneal)
+            return
         # The first cover sets the program's tolerances, so a far better one calls for another.
         while self.best.cost < scaled_for / 2:
             scaled_for = self.best.cost

@@ -36,7 +36,7 @@ _FIRST_DEMANDS_PER_NODE = 8
 _MOST_LINKS_LISTED = 20_000_000
 _IDLE_ROUNDS = 3
 _TRICKLE = 1e-4
-_ASCENT_ROOM_PER_NODE = 100
+_ASCENT_ROOM_PER_NODE, _ASCENT_NODES = 100, 6000
 
 
 class Round(NamedTuple):
@@ -128,11 +128,11 @@ class CutLp:
         if start:
             sets = sets.joined(start.sets)
         elif len(self.roots) and not instance.partial:
-            sets = sets.joined(self._ascent_sets(deadline))
+            sets = sets.joined(self._ascent_sets(deadline.share(0.5)))
         self.add_cuts(sets)
 
     def _ascent_sets(self, deadline: Deadline) -> NodeSets:
-        instance, room = self.instance, _ASCENT_ROOM_PER_NODE * self.instance.n
+        instance, room = self.instance, _ASCENT_ROOM_PER_NODE * min(self.instance.n, _ASCENT_NODES)
         costs, roots = instance.arcs.costs.copy(), marked(instance.n, self.roots[:2])
         return ascend(instance.entering, costs, roots, instance.demands, deadline).first_sets(room)
 
