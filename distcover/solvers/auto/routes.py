@@ -16,6 +16,7 @@ from distcover.errors import InfeasibleError
 from distcover.problems import MinMaxCover
 from distcover.solution import Solution
 from distcover.solvers.auto import node_covers
+from distcover.solvers.auto.first_node_covers import even_pieces
 from distcover.solvers.auto.route_recipe import LABELS_PER_MOVE, RouteRecipe, Then
 from distcover.solvers.auto.scheduler import Budget, Step
 from distcover.solvers.node_cover.integer_program.branching import UNLIMITED, branch_lighter
@@ -43,6 +44,8 @@ _FRESH, _RELOCATED = 0.35, 0.45
 #: Where coolings are many and each has a depot to start from, this share starts from new routes.
 _SMALL_FRESH = 0.75
 _REPORT_SECONDS = 0.1
+#: The first routes take about this many times as long as the first tours of `even`.
+_WALKS = 8
 _NO_ORDER = "the arcs allow no way to share out the stops among these paths. Raise k, or add roots."
 
 
@@ -78,6 +81,8 @@ class _Auto(RouteRecipe):
         self.travel = MinMaxInstance(problem) if problem.is_plain else Travel(problem)
         #: The greatest load of the best routes, in the table's units.
         self.record = math.inf
+        #: How long it took to walk round the first trees.
+        self.walking = 0.0
 
     def answer(self) -> Solution:
         context, problem = self.context, self.context.problem
@@ -105,12 +110,15 @@ class _Auto(RouteRecipe):
             yield from self.opening()
 
     def opening(self) -> Iterator[Step]:
+        remaining = self.context.deadline.remaining
         if not self.context.problem.is_plain:
             self.measure_anyway()
         # Measuring takes about as long as `even`, and cannot always be cut short.
-        elif self.context.deadline.remaining >= self.context.seconds / 2:
+        elif remaining >= max(self.context.seconds / 2, _WALKS * self.walking):
             self.stops = Stops(self.travel)
             self.table = self.measure(MATRIX_WORK)
+        elif remaining > 2 * self.walking:
+            yield Step(self.packed_cover, 0.4)
         if self.table:
             self.routing = Routing(self.table, self.stops.fleet)
             is_tiny = self.suits_subsets(len(self.stops.fleet.sites))
@@ -144,8 +152,15 @@ class _Auto(RouteRecipe):
         began = clock.now()
         self.context.report(tours_around(self.travel.lightest, self.travel))
         # The trees that it finds take as long again to walk round.
-        deadline = Deadline(budget.deadline.remaining - (clock.now() - began))
+        self.walking = clock.now() - began
+        deadline = Deadline(budget.deadline.remaining - self.walking)
         even_on(self.travel, self.context, Thresholds(PROBES, EPS, deadline))
+
+    def packed_cover(self, budget: Budget) -> None:
+        """Tours round even pieces of the spanning forest, where there is no time to search."""
+        assert isinstance(self.travel, MinMaxInstance)
+        if pieces := even_pieces(self.travel, budget.deadline):
+            self.context.report(tours_around(pieces, self.travel))
 
     def quick_bound(self, budget: Budget) -> None:
         self.stops = stops = Stops(self.travel)

@@ -141,3 +141,13 @@ def test_a_small_instance_stalls_without_a_limit(monkeypatch, executor):
 def test_any_time_limit_leaves_a_cover():
     for limit in (1e-9, 0.01, 0.2):
         assert run(scattered(300, k=5, roots=[0]), time_limit=limit).status == "feasible"
+
+
+@pytest.mark.parametrize("family", ["delaunay", "points"])
+@pytest.mark.parametrize("roots", [None, ["1", "1", "50", "7"]])
+@pytest.mark.parametrize("terminals", [None, [str(node) for node in range(0, 300, 3)]])
+def test_without_time_to_search_the_forest_is_packed(family, roots, terminals, monkeypatch):
+    monkeypatch.setattr("distcover.solvers.auto.routes._WALKS", 1e12)
+    problem = dc.MinMaxTour(dc.generate(family, 300), k=4, roots=roots, terminals=terminals)
+    packed, even = (dc.solve(problem, algorithm=name).objective for name in ("auto", "even"))
+    assert packed <= even if roots else packed < even
