@@ -12,11 +12,10 @@ from numpy.random import Generator
 from pydantic import Field, TypeAdapter, ValidationError
 
 from distcover.basics.arrays import Floats, Ints, distinct, floats, ints, marked
-from distcover.basics.floor import Floor
+from distcover.basics.floor import Floor, grid_edges
 from distcover.basics.metrics import Metric
 from distcover.basics.names import Numbered, Weight
 from distcover.basics.size_limits import check_size
-from distcover.conversion.floors import grid_edges
 from distcover.errors import InputError, quote, suggest
 from distcover.formats.transforms import connected, sparse_edges
 from distcover.graph import Graph

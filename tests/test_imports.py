@@ -41,7 +41,7 @@ def test_arrow_still_knows_pandas_after_a_read():
     )
 
 
-def test_listing_loads_no_solver():
+def test_listing_loads_no_solver_and_no_reader():
     modules = imported_by("from distcover.cli import app; app(['list'], standalone_mode=False)")
     assert "distcover.generators" in modules
-    assert modules & {*UNUSED, "numba", "scipy"} == set()
+    assert modules & {*UNUSED, "numba", "pyarrow", "scipy"} == set()

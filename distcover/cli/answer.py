@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
 from rich import box
-from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from distcover.basics import clock
@@ -27,6 +26,8 @@ def live_progress(title: str) -> Iterator[Callable[[Improvement], None]]:
 
     Either shows the first cover while kernels compile, which a second core helps with.
     """
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
     columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     progress = Progress(
         *columns, console=err, transient=True, redirect_stdout=False, disable=not err.is_terminal

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from distcover.basics.arrays import Flags, Floats, Ints, floats, ints
-from distcover.basics.floor import FREE, UNKNOWN, WALL, Floor, Pixels
+from distcover.basics.arrays import Flags, Floats, floats
+from distcover.basics.floor import FREE, UNKNOWN, WALL, Floor, Pixels, grid_edges
 from distcover.basics.names import HOPS, find_weight
 from distcover.basics.size_limits import check_size
 from distcover.conversion.columns import Column, Table
@@ -51,16 +51,6 @@ def _step_weights(floor: Floor, steps: int, reading: Reading) -> Fields:
         "weights": np.outer(np.where(in_metres, floor.frame.cell_size, 1.0), np.ones(steps)),
         "weight_names": tuple(_METRES if chosen else HOPS for chosen in in_metres),
     }
-
-
-def grid_edges(free: Flags) -> tuple[Ints, Ints]:
-    """The sorted pairs of free cells that share a side; free cells are numbered row by row."""
-    numbers = np.cumsum(free).reshape(free.shape) - 1
-    neighbours = np.full((*free.shape, 2), -1)
-    neighbours[:, :-1, 0] = np.where(free[:, 1:], numbers[:, 1:], -1)
-    neighbours[:-1, :, 1] = np.where(free[1:], numbers[1:], -1)
-    heads = neighbours[free].ravel()
-    return ints(np.flatnonzero(heads >= 0) // 2), ints(heads[heads >= 0])
 
 
 def free_value(free: Any) -> float | None:

@@ -1,7 +1,8 @@
 """Files in, covers out.
 
 Each format has its own module, and `catalog` lists them. `exports` writes covers, `writers` graphs,
-and `parameters` reads the files that a problem's parameters name.
+and `parameters` reads the files that a problem's parameters name. Importing the package loads no
+reader, since most of them need Arrow.
 """
 
 from collections.abc import Sequence
@@ -13,17 +14,12 @@ from typing import Any
 from distcover.basics.loading import arrow_without_pandas
 from distcover.basics.names import Weight, weight_list
 from distcover.conversion.floor_scale import Scale
-from distcover.conversion.floors import free_value
 from distcover.conversion.read_options import OPTIONS
 from distcover.conversion.reading import READING_VERSION, Fields, Reading
 from distcover.conversion.roles import Roles, column_roles
 from distcover.errors import InputError, placed, quote, suggest
-from distcover.formats.catalog import FORMATS, Format, detect_format, named_format
-from distcover.formats.code_pages import check_western
-from distcover.formats.dimacs import coordinate_files
-from distcover.formats.ros_yaml import image_files
+from distcover.formats.catalog import FORMATS, Format, named_format
 from distcover.formats.source import Source
-from distcover.formats.tntp import node_files
 from distcover.formats.transforms import neighbour_count, transform
 from distcover.graph import Graph
 
@@ -76,6 +72,9 @@ def read(
     >>> dc.read("instances/town.graphml", weight="length").weight_names
     ('length',)
     """
+    from distcover.conversion.floors import free_value
+    from distcover.formats.detection import detect_format
+
     chosen = None if format is None else named_format(format)
     if sparsify is not None:
         neighbour_count(sparsify)  # A typo is refused before a long read.
@@ -105,6 +104,8 @@ def _check_options(chosen: Format, **given: object) -> None:
 
 def _read_fields(chosen: Format, source: Source) -> Fields:
     """A wrong code page matters only if it reaches a name or stops the reading."""
+    from distcover.formats.code_pages import check_western
+
     try:
         fields = chosen.read(source)
     except InputError as error:
@@ -126,6 +127,10 @@ def has_header(header: bool | str | None) -> bool | None:
 
 def companion_files(path: str | PathLike[str]) -> list[Path]:
     """The existing side files that reading this file also opens."""
+    from distcover.formats.dimacs import coordinate_files
+    from distcover.formats.ros_yaml import image_files
+    from distcover.formats.tntp import node_files
+
     return [*node_files(Path(path)), *coordinate_files(Path(path)), *image_files(Path(path))]
 
 

@@ -14,8 +14,9 @@ from distcover.conversion.columns import Table
 from distcover.conversion.floors import floor_fields, floor_pixels, table_cells
 from distcover.conversion.reading import Fields
 from distcover.errors import InputError
+from distcover.formats.catalog import DRAWING
 from distcover.formats.delimited import read_delimited
-from distcover.formats.movingai import DRAWING, read_movingai
+from distcover.formats.movingai import read_movingai
 from distcover.formats.pictures import is_picture, read_picture
 from distcover.formats.source import Source
 from distcover.formats.tabular import is_binary_table, read_table

@@ -13,8 +13,6 @@ from distcover.errors import InputError, counted, quote
 from distcover.formats.records import Records, check_count
 from distcover.formats.source import Source
 
-#: How a map with a header, or a drawing without one, starts.
-DRAWING = rb"\A\s*type[ \t]+octile|\A(?=[#@\s]*+\.)[.#@\s]++\Z"
 _FREE, _BLOCKED = ".GS", "@OTW#"
 # A row may start with a wall, so only words make a comment.
 _COMMENT = re.compile(rb"(?m)^[ \t]*#++[ \t]*+[A-Z]*+[a-z].*")

@@ -16,13 +16,13 @@ from distcover.conversion.columns import Column
 from distcover.conversion.reading import Fields
 from distcover.conversion.weights import weight_fields
 from distcover.errors import InputError, counted
+from distcover.formats.catalog import OSM_SIGNATURE
 from distcover.formats.osm_rules import KEYS, Passage, is_blocked, passage, travel_mode
 from distcover.formats.roads import Roads, minutes_at, unclear_tags_note
 from distcover.formats.source import Source
 
 #: The points of all usable ways together.
 MAX_ROAD_POINTS = 20_000_000
-XML_SIGNATURE = rb"\A\s*(?:<\?xml[^>]*+>\s*+)?(?:<!--(?s:.*?)-->\s*+)*+<osm(?:Change)?[\s>]"
 
 _PBF = re.compile(rb"(?s)\0\0..\n\tOSMHeader")
 _DELETED = re.compile(rb"""action=["']delete""")
@@ -43,7 +43,7 @@ class _Ways:
 
 def is_osm(source: Source) -> bool:
     """Recognise the usual extract without decoding it."""
-    return bool(_PBF.match(source.raw) or re.match(XML_SIGNATURE, source.raw[:4096]))
+    return bool(_PBF.match(source.raw) or re.match(OSM_SIGNATURE, source.raw[:4096]))
 
 
 def read_osm(source: Source) -> Fields:

@@ -13,9 +13,9 @@ from distcover.basics.size_limits import MAX_PIXELS
 from distcover.conversion.floors import floor_fields, floor_pixels
 from distcover.conversion.reading import Fields, Reading
 from distcover.errors import InputError, counted, quote
+from distcover.formats.catalog import PICTURE_EXTENSIONS
 from distcover.formats.source import Source, beside, extension, unpacked_name
 
-PICTURE_EXTENSIONS = (".pgm", ".png", ".pbm", ".ppm", ".pnm", ".bmp", ".jpg", ".jpeg")
 #: The shares of black up to which a pixel is free, and from which it is a wall, as ROS saves them.
 FREE_UP_TO, WALL_FROM = 0.196, 0.65
 

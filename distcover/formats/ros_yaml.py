@@ -14,9 +14,6 @@ from distcover.errors import InputError, placed, quote, suggest
 from distcover.formats.pictures import FREE_UP_TO, WALL_FROM
 from distcover.formats.source import Source
 
-#: Both keys, in either order.
-ROS_SIGNATURE = rb"(?s)(?=.*?^ *image *:\s)(?=.*?^ *resolution *:\s)"
-
 _MODES = ("trinary", "scale", "raw")
 _NEEDED = {"image": "map.pgm", "resolution": "0.05", "origin": "[0, 0, 0]"}
 _USUAL = {"negate": 0, "occupied_thresh": WALL_FROM, "free_thresh": FREE_UP_TO}

@@ -9,7 +9,8 @@ from distcover.basics.arrays import Flags, Floats, Ints, ints, marked
 from distcover.basics.globe import metres_between
 from distcover.basics.shapes import Shapes
 from distcover.errors import InputError
-from distcover.formats.catalog import FORMATS, detect_format
+from distcover.formats.catalog import FORMATS
+from distcover.formats.detection import detect_format
 from distcover.formats.osm import osm_roads
 from distcover.formats.osmnx import osmnx_roads
 from distcover.formats.roads import Roads
