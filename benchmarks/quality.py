@@ -102,6 +102,7 @@ TARGETS = {
         Target("mean gap, the others", mean_gap, None, lambda r: r["problem"] != "bounded-tree"),
     ],
     "tree-cover-large": [Target("worst certified gap", worst_gap, 0.15)],
+    "tour-cover-large": [Target("worst certified gap", worst_gap, 0.1), MEAN_GAP],
     "minmax-tree-large": [Target("worst certified gap", worst_gap, 0.05)],
 }
 

@@ -100,6 +100,8 @@ class Context:
         self.deadline = deadline or Deadline()
         #: Whether a certificate is wanted, so that a bound with evidence is worth extra time.
         self.certifies = certifies
+        #: Whether a reported bound lacks its evidence only because that is too large to keep.
+        self.dropped_evidence = False
         self.cover: Cover | None = None
         self.objective = math.inf
         self.guarantee: float | None = None

@@ -86,7 +86,8 @@ def run(
     has_own_bound = ours and max(solution.lower_bound, context.lower_bound) > 0
     if not has_own_bound or (certifies and not best_proof(context.proof, solution.lower_bound)):
         result = _with_quick_bound(result, solution)
-    return _with_answer(result, solution, context.lower_bound, "branching" if ours else "unchecked")
+    basis = "branching" if ours and not context.dropped_evidence else "unchecked"
+    return _with_answer(result, solution, context.lower_bound, basis)
 
 
 def result_from(

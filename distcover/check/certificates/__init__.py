@@ -26,6 +26,7 @@ ARGUMENTS = {
     "pairing": "node_covers.forests:pairing",
     "cut-prices": "edge_covers.prices:by_prices",
     "all-but-one": "edge_covers.complete:all_but_one",
+    "one-tour": "edge_covers.one_tour:one_tour",
     "points-tree": "edge_covers.complete:points_tree",
     "lone-trip": "routes.quick:lone_trip",
     "idle-path": "routes.quick:idle_path",

@@ -18,6 +18,8 @@ from distcover.solvers.auto.scheduler import Budget, Recipe, Rounds, Step
 from distcover.solvers.edge_cover import building
 from distcover.solvers.edge_cover.bounds.clique_lp import bounds_by_all_nodes, clique_lp, tighten
 from distcover.solvers.edge_cover.bounds.cut_lp import CutLp
+from distcover.solvers.edge_cover.bounds.first_order import first_order_rounds
+from distcover.solvers.edge_cover.bounds.held_karp import held_karp_bounds
 from distcover.solvers.edge_cover.bounds.lagrangian import lagrangian_steps
 from distcover.solvers.edge_cover.bounds.quick import ascent_bounds
 from distcover.solvers.edge_cover.evidence import proved
@@ -33,7 +35,7 @@ from distcover.solvers.edge_cover.search.incumbent import Incumbent, guided_cove
 from distcover.solvers.papers.fujito import trimmed_tree
 from distcover.solvers.papers.hibi_fujito import spider_factor, spider_tree
 
-# A maximum flow or a matching cannot be interrupted, so it starts only with this much time.
+# What cannot be interrupted, such as a maximum flow, starts only with this much time.
 _SECONDS_PER_EDGE = 1e-5
 _MOST_SPIDER_ROOTS = 4
 #: Nor can the building of an LP.
@@ -44,9 +46,14 @@ _LP_SECONDS_PER_EDGE = 2e-5
 _LP_NODES, _LP_EDGES, _COUNTED_LP_NODES = 6000, 150_000, 1500
 _BRANCHED_LINKS, _BRANCHING_GAP, _FEW_LINKS, _EXACT_LINKS = 3500, 0.04, 700, 15_000
 _TINY_NODES, _SMALL_NODES, _LAGRANGIAN_NODES, _CHOOSING_POINTS = 25, 150, 200, 400
-#: The demands per node beyond which the LP stays far from the optimum.
+#: The demands, or a large tour's edges, per node beyond which the LP stays far from the optimum.
 _DENSE = 8
 _LP_ROUNDS, _COUNTED_LP_ROUNDS = 1000, 30
+#: From this size on, a sparse tour's bounds begin with the methods that need no simplex.
+_LARGE_TOUR_NODES = 1200
+#: The share of the time left that the matching of a large tour may take.
+_JOIN_SHARE = 0.2
+_COUNTED_HELD_KARP_STEPS, _COUNTED_FIRST_ORDER_ROUNDS = 60, 10
 _COUNTED_LAGRANGIAN_STEPS, _STEPS_PER_REPORT = 500, 25
 #: Seconds per node for the first search, the one before branching, and each later one.
 _FIRST_SEARCH, _SECOND_SEARCH, _LONG_SEARCH = 3e-4, 2e-3, 1e-2
@@ -96,11 +103,14 @@ class _Auto(Recipe):
         self.best = Incumbent(instance, context, building.quick_cover(instance, self.root))
         #: The cut relaxation, once it has been solved.
         self.lp: CutLp | None = None
+        #: A cover from which the next search starts, even if it is not the best.
+        self.guide: Piece | None = None
 
     def start(self) -> Iterator[Step]:
         n, (_, moves, counted) = self.instance.n, self.budget
         yield Step(self.proved_cover, 0.3)
-        yield Step(self.dual_ascent, 0.05 if _suits_lagrangian(self.instance) else 0.25)
+        has_better = _suits_lagrangian(self.instance) or _is_large_tour(self.instance)
+        yield Step(self.dual_ascent, 0.05 if has_better else 0.25)
         yield Step(
             self.anneal, 0.06, _FIRST_SEARCH * n, min(moves // 4, n**2) if counted else moves
         )
@@ -116,6 +126,10 @@ class _Auto(Recipe):
         if small and _tours_all_pairs(instance):
             yield Step(self.lp_of_all_nodes, 0.3)
             fits_lp = fits_lp and instance.n <= _SMALL_NODES
+        elif _is_large_tour(instance):
+            yield Step(self.held_karp, 0.2 if _only_terminals(instance) else 0.05)
+            if not _only_terminals(instance):
+                yield Step(self.first_order, 0.2 if fits_lp else 0.35)
         elif _suits_lagrangian(instance) and not (fits_lp and instance.tour):
             yield Step(self.lagrangian, 0.2 if fits_lp else 0.5)
         if fits_lp:
@@ -125,6 +139,10 @@ class _Auto(Recipe):
             yield Step(self.anneal, 0.4, _SECOND_SEARCH * instance.n)
         if self.lp and (instance.n <= _TINY_NODES or not counted):
             yield Step(self.branch, 0.6)
+
+    def evidence(self) -> Iterator[Step]:
+        """Branching starts only from a solved LP, which has given its duals."""
+        return iter(())
 
     def rounds(self) -> Rounds | None:
         patience = _STALLED_SEARCHES if self.instance.n <= _SMALL_NODES else math.inf
@@ -154,8 +172,10 @@ class _Auto(Recipe):
 
     def dual_ascent(self, budget: Budget) -> None:
         self.best.prove(*ascent_bounds(self.instance, budget.deadline))
+        self.context.dropped_evidence = not self.context.is_checkable
 
     def anneal(self, budget: Budget, start: Piece | None = None) -> None:
+        start, self.guide = start or self.guide, None
         self.best.search(
             budget.deadline, None if budget.moves == math.inf else int(budget.moves), start
         )
@@ -176,6 +196,26 @@ class _Auto(Recipe):
         if not self.settled:
             visits, deadline = 1 - last.left_out, self.context.deadline
             best.offer(guided_cover(best.instance, self.root, visits, last.used, deadline))
+
+    def held_karp(self, budget: Budget) -> None:
+        if not _has_time(self.instance, self.budget.deadline):
+            return
+        bounds = held_karp_bounds(self.instance, budget.deadline)
+        for bound in islice(bounds, _COUNTED_HELD_KARP_STEPS if budget.counted else None):
+            self.best.prove(bound)
+
+    def first_order(self, budget: Budget) -> None:
+        if not _has_time(instance := self.instance, self.budget.deadline):
+            return
+        rounds = first_order_rounds(instance, budget.deadline)
+        for last in islice(rounds, _COUNTED_FIRST_ORDER_ROUNDS if budget.counted else None):
+            self.best.prove(proved(instance, last.bound, last.duals))
+        deadline = self.budget.part(_JOIN_SHARE).deadline
+        if not self.settled and (
+            tour := building.evened_tree(instance, self.root, last.flows, deadline)
+        ):
+            self.best.offer(tour)
+            self.guide = tour
 
     def cut_lp(self, budget: Budget) -> None:
         lp = clique_lp(self.best.instance, self.best.cost, budget.deadline)
@@ -218,6 +258,11 @@ def _tours_all_pairs(instance: Instance) -> bool:
     )
 
 
+def _is_large_tour(instance: Instance) -> bool:
+    is_sparse = not instance.complete and instance.m <= _DENSE * instance.n
+    return instance.tour and is_sparse and instance.n > _LARGE_TOUR_NODES
+
+
 def _suits_lagrangian(instance: Instance) -> bool:
     plain = not instance.directed and not instance.partial
     return plain and instance.vertex_cover and instance.n > _LAGRANGIAN_NODES
@@ -258,7 +303,7 @@ def offer_proved_cover(problem: EdgeCover, best: Incumbent, deadline: Deadline) 
     """Where no combinatorial method has a factor, the LP's bound proves one later."""
     instance, roots = best.instance, certain_roots(best.instance).tolist()
     terminals = ints(np.flatnonzero(instance.terminal))
-    if best.context.finished or deadline.remaining < _SECONDS_PER_EDGE * instance.m:
+    if best.context.finished or not _has_time(instance, deadline):
         return
     if instance.directed:
         if instance.vertex_cover and len(roots) <= _MOST_SPIDER_ROOTS:
@@ -277,6 +322,10 @@ def offer_proved_cover(problem: EdgeCover, best: Incumbent, deadline: Deadline) 
             best.offer(tree)
         _, bounds, duals = zip(*trimmed, strict=True)
         best.prove(proved(instance, min(bounds), *duals))
+
+
+def _has_time(instance: Instance, deadline: Deadline) -> bool:
+    return deadline.remaining >= _SECONDS_PER_EDGE * instance.m
 
 
 def _only_terminals(instance: Instance) -> bool:

@@ -9,12 +9,15 @@ from distcover.basics.clock import Deadline
 from distcover.kernels.adjacency import Adjacency, edges_at
 from distcover.kernels.euler import christofides_order, euler_tour, first_visits
 from distcover.kernels.forests import spanning_forest
+from distcover.kernels.joins import minimum_join
 from distcover.solution import Piece
 from distcover.solvers.edge_cover.arborescence import minimum_arborescence
 from distcover.solvers.edge_cover.growth import grow_tree, prune_leaves
 from distcover.solvers.edge_cover.instance import Instance
 
 _MATCHED_DEGREE = 300
+#: The share of its cost that an edge keeps when a relaxation uses it in full.
+_USED_SHARE = 0.02
 
 
 def tree_within(instance: Instance, edges: Ints, root: int) -> Piece:
@@ -78,6 +81,28 @@ def prompt_tour(instance: Instance, stops: Ints, root: int, deadline: Deadline |
         with suppress(TimeoutError):
             return christofides_tour(instance, stops, root, deadline)
     return tour_around(instance, closure_tree(instance, np.append(stops, root), root))
+
+
+def evened_tree(instance: Instance, root: int, used: Floats, deadline: Deadline) -> Piece | None:
+    """A tree along the edges that a relaxation uses, and the cheapest join that makes it a tour.
+
+    None where a hub or the deadline rules out the matching.
+    """
+    if np.diff(instance.leaving.start).max() > _MATCHED_DEGREE or deadline.expired:
+        return None
+    n, tails, heads, costs = instance.n, instance.tails, instance.heads, instance.costs
+    discounted = costs * (np.clip(1 - used, 0.0, 1.0) + _USED_SHARE)
+    tree = grow_tree(instance.leaving, np.tile(discounted, 2), root, instance.partners) % instance.m
+    tree = tree[prune_leaves(n, tails[tree], heads[tree], costs[tree], root, instance.partners)]
+    odd = ints(np.flatnonzero(np.bincount(np.append(tails[tree], heads[tree]), minlength=n) % 2))
+    # No join needs an edge dearer than the whole tree, and one would coarsen the rounding.
+    usable = np.flatnonzero(costs <= costs[tree].sum())
+    try:
+        join = minimum_join(n, tails[usable], heads[usable], costs[usable], odd, deadline)
+    except TimeoutError:
+        return None
+    edges = np.append(tree, usable[join])
+    return instance.piece(root, edges[euler_tour(n, tails[edges], heads[edges], root)[1]])
 
 
 def tour_around(instance: Instance, tree: Piece) -> Piece:

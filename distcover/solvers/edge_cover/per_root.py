@@ -68,7 +68,8 @@ def over_roots(problem: EdgeCover, context: Context, method: Method, roots: Root
     context.report(lower_bound=proof)
     context.report(lower_bound=stated)
     settled = _overall(instance, solved.astype(float)) > 0 or not len(instance.demands)
-    if not settled or proof < stated:
+    context.dropped_evidence = proof < stated
+    if not settled or context.dropped_evidence:
         context.report(lower_bound=lower_bound(problem))
     return settled and bool(solved[order].all())
 
