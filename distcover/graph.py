@@ -21,6 +21,7 @@ from distcover.basics.arrays import (
     marked,
     ordering,
     pair_keys,
+    places_among,
 )
 from distcover.basics.floor import Floor
 from distcover.basics.floor_places import find_cell
@@ -289,7 +290,7 @@ class Graph:
         if self.metric:
             return np.where(tails == heads, -1, wanted)
         keys, edges = self._arc_index if directed else self._edge_index
-        places = np.searchsorted(keys, wanted)
+        places = places_among(keys, wanted)
         return np.where(keys[places] == wanted, edges[places], -1)
 
     @cached_property

@@ -12,6 +12,8 @@ Flags = NDArray[np.bool_]
 
 Array = TypeVar("Array", bound=NDArray[Any])
 
+_MANY_KEYS = 20_000
+
 
 def ints(values: ArrayLike) -> Ints:
     return np.ascontiguousarray(values, dtype=np.int64)
@@ -36,7 +38,7 @@ def distinct(values: Ints) -> Ints:
     return ordered[keep]
 
 
-def ordering(keys: Ints, *ties: Floats) -> Ints:
+def ordering(keys: Ints, *ties: NDArray[Any]) -> Ints:
     """The stable order of keys >= 0 and then of each of `ties`; much faster than `lexsort`."""
     bits = len(keys).bit_length()
     if int(keys.max(initial=0)) >> (63 - bits):
@@ -47,7 +49,9 @@ def ordering(keys: Ints, *ties: Floats) -> Ints:
     if ties and (equal := np.diff(keys[order]) == 0).any():
         is_tied = np.append(equal, False) | np.append(False, equal)
         tied = order[is_tied]
-        order[is_tied] = tied[np.lexsort([column[tied] for column in (*ties[::-1], keys)])]
+        for column in reversed(ties):
+            tied = tied[column[tied].argsort(kind="stable")]
+        order[is_tied] = tied[ordering(keys[tied])]
     return ints(order)
 
 
@@ -58,6 +62,15 @@ def renumbered(keys: Ints) -> tuple[Ints, Ints]:
     is_new = np.diff(ordered, prepend=-1) != 0
     places[order] = is_new.cumsum() - 1
     return ordered[is_new], places
+
+
+def places_among(ordered: Ints, keys: Ints) -> Ints:
+    """`searchsorted` for keys >= 0. Many are looked up in order, which spares the cache."""
+    if np.size(keys) < _MANY_KEYS:
+        return np.searchsorted(ordered, keys)
+    order, places = ordering(keys.ravel()), np.empty(keys.size, dtype=np.int64)
+    places[order] = np.searchsorted(ordered, keys.ravel()[order])
+    return places.reshape(keys.shape)
 
 
 def marked(size: int, places: ArrayLike) -> Flags:

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from distcover.basics.arrays import nodes_along, ordering, renumbered
+from distcover.basics.arrays import nodes_along, ordering, places_among, renumbered
 from distcover.basics.clock import Deadline
 from distcover.basics.metrics import Metric
 from distcover.kernels.euler import christofides_order, euler_tour
@@ -33,13 +33,15 @@ def multigraphs(count=60, connected=False):
 
 
 @pytest.mark.parametrize("scale", [1, 2**59])
-@pytest.mark.parametrize("count", [0, 1, 8, 200])
-def test_keys_are_ordered_and_renumbered_as_numpy_does_it(count, scale):
+@pytest.mark.parametrize("count", [0, 1, 8, 30_000])
+def test_keys_are_ordered_renumbered_and_found_as_numpy_does_it(count, scale):
     keys, first, second = np.random.default_rng(count).integers(0, [[15], [3], [3]], (3, count))
     keys *= scale
     assert ordering(keys).tolist() == keys.argsort(kind="stable").tolist()
     assert ordering(keys, first, second).tolist() == np.lexsort((second, first, keys)).tolist()
     assert list(map(list, renumbered(keys))) == list(map(list, np.unique(keys, False, True)))
+    among = np.arange(0, 15, 2) * scale
+    assert places_among(among, keys).tolist() == np.searchsorted(among, keys).tolist()
 
 
 def test_forests_and_components():
