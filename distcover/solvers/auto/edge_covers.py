@@ -145,6 +145,8 @@ class _Auto(Recipe):
         return iter(())
 
     def rounds(self) -> Rounds | None:
+        if not self.best.has_time_to_search:
+            return None
         patience = _STALLED_SEARCHES if self.instance.n <= _SMALL_NODES else math.inf
         return Rounds(seconds=_LONG_SEARCH * self.instance.n, stall_rounds=patience)
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from pydantic import PositiveInt
 
+from distcover.basics.clock import Deadline
 from distcover.basics.precision import OPTIMAL_GAP
 from distcover.context import Context
 from distcover.errors import UnsupportedError
@@ -92,6 +93,9 @@ class _Auto(Recipe):
 
     def start(self) -> Iterator[Step]:
         yield Step(self.published_cover, 0.4)
+        # Preparing a search takes nearly as long as that did, and cannot be cut short.
+        if self.context.deadline.remaining < 0.8 * self.context.seconds - 0.3:
+            self.context.deadline = Deadline(0.0)
         if not self.context.finished:
             yield Step(self.prepare_search, 0.25)
             # The bounds need a good cover to aim at.

@@ -14,6 +14,9 @@ from distcover.solvers.edge_cover.instance import Instance
 from distcover.solvers.edge_cover.search.tours import search_tours
 from distcover.solvers.edge_cover.search.trees import search_trees
 
+#: The seconds per edge before a search first looks at the clock.
+_SETTING_UP = 8e-7
+
 
 class Incumbent:
     def __init__(self, instance: Instance, context: Context, first: Piece) -> None:
@@ -31,11 +34,15 @@ class Incumbent:
         for bound in bounds:
             self.context.report(lower_bound=weighed(self.instance, bound))
 
+    @property
+    def has_time_to_search(self) -> bool:
+        return self.context.deadline.remaining >= _SETTING_UP * self.instance.m
+
     def search(
         self, deadline: Deadline, moves: int | None = None, start: Piece | None = None
     ) -> None:
         """One run of the local search, from the best cover unless another is given."""
-        if self.context.finished:
+        if self.context.finished or not self.has_time_to_search:
             return
         start, search = start or self.cover, search_tours if self.instance.tour else search_trees
         if not self.instance.tour:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from distcover.basics import clock
-from distcover.basics.arrays import Ints, floats, frozen, ints
+from distcover.basics.arrays import Ints, floats, frozen, ints, ordering, places_among
 from distcover.basics.clock import Deadline
 from distcover.kernels.forests import rooted_forest
 from distcover.kernels.primitives import new_heap, random_state
@@ -81,8 +81,9 @@ def _starts(graph: SortedArcs, tree: Tree) -> Ints:
 @lru_cache(maxsize=1)
 def _sorted_arcs(instance: Instance) -> SortedArcs:
     tails, heads, costs = instance.arcs
-    out = instance.leaving.start, frozen(ints(np.lexsort((costs, tails))))
-    into = instance.entering.start, frozen(ints(np.lexsort((costs, heads))))
+    by_cost = costs.argsort(kind="stable")
+    out = instance.leaving.start, frozen(by_cost[ordering(tails[by_cost])])
+    into = instance.entering.start, frozen(by_cost[ordering(heads[by_cost])])
     twin = 0 if instance.directed else instance.m
     root = int(instance.roots[0]) if instance.rooted else -1
     return SortedArcs(*out, *into, tails, heads, costs, *instance.partners[:2], twin, root)
@@ -90,7 +91,7 @@ def _sorted_arcs(instance: Instance) -> SortedArcs:
 
 def _working_tree(instance: Instance, start: Piece) -> Tree:
     n, (tails, _, costs) = instance.n, instance.arcs
-    edges = ints(np.searchsorted(instance.edges, start.edges))
+    edges = places_among(instance.edges, start.edges)
     forest = rooted_forest(n, instance.tails[edges], instance.heads[edges], ints([start.start]))
     nodes = forest.order[1:]
     arcs = edges[forest.parent_edge[nodes]]

@@ -6,7 +6,16 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from distcover.basics.arrays import Flags, Floats, concatenated, distinct, floats, ints, pair_keys
+from distcover.basics.arrays import (
+    Flags,
+    Floats,
+    concatenated,
+    distinct,
+    floats,
+    ints,
+    ordering,
+    pair_keys,
+)
 from distcover.basics.clock import Deadline
 from distcover.context import Context
 from distcover.kernels.edges import Edges
@@ -179,7 +188,7 @@ def _path_search(
     # The same way is found from both of its ends, and for each weight.
     pairs = pair_keys(instance.n, ways.tails, ways.heads)
     totals = costs.sum(axis=0).astype(np.float32)
-    order = np.lexsort((totals, pairs))
+    order = ordering(pairs, totals)
     fresh = np.append(True, (np.diff(pairs[order]) != 0) | (np.diff(totals[order]) != 0))
     count = len(found[0].sizes)
     chosen = distinct(np.append(np.arange(count), order[fresh[: len(order)]]))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from distcover.basics.arrays import Flags, Floats, floats, frozen, ints, marked
+from distcover.basics.arrays import Flags, Floats, floats, frozen, ints, marked, places_among
 from distcover.kernels.adjacency import Costed, edges_at
 from distcover.kernels.edges import Edges
 from distcover.kernels.forests import rooted_forest, spanning_forest
@@ -81,7 +81,7 @@ class TreeSearch:
         order, parent, up = rooted_forest(used, apart.edges.tails, apart.edges.heads, apart.starts)
         self._copies = copies = np.full((room, MARK + 1), -1, dtype=np.int32)
         copies[:used, NODE], copies[:used, PARENT] = nodes, parent
-        copies[:used, EDGE] = np.append(np.searchsorted(self.edges.ids, parts.edges.ids), -1)[up]
+        copies[:used, EDGE] = np.append(places_among(self.edges.ids, parts.edges.ids), -1)[up]
         copies[apart.nodes, TREE] = parts.holders
         copies[used:-1, TWIN], self.state.free = np.arange(used + 1, room), used
         self._sub, self._first = np.zeros((room, self._costs.shape[1])), np.full(self.n, -1)
