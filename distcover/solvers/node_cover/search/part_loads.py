@@ -17,7 +17,8 @@ CAP, RATE, ENERGY, OVER, RANK, LOAD = range(6)
 #: most `wanted` are open and none of them is among the `overs`, which are over their caps. Closing
 #: a part earns `bonus`, and opening one costs it. An excess counts as `step` more than it is.
 STATE = record_type(
-    "open wanted least most overs rooted weak free stamp", real="heat spread wall centre bonus step"
+    "open wanted least most overs rooted weak disjoint free stamp",
+    real="heat spread wall centre bonus step",
 )
 #: A move's own work, in steps along a tree or path.
 STEPS_PER_MOVE = 16

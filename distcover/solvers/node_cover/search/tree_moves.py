@@ -57,6 +57,7 @@ def anneal_trees(graph: Costed, trees: Trees, loads: Loads, random: RandomState,
         steps += STEPS_PER_MOVE
         # The moves wander from node to neighbour, which keeps their memory in the cache.
         tries, choice = tries + 1, uniform(random)
+        choice = _BRIDGE + (1 - _BRIDGE) * choice if state.disjoint else choice
         node = below(random, len(first)) if tries % _WANDER == 1 or entry < 0 else neighbour[entry]
         copy = first[node] = copies[first[node], TWIN]
         if loose >= 0 and _is_spare(copies, loose):

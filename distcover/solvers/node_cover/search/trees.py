@@ -23,6 +23,9 @@ class TreeSearch:
     The edges come in the order of their ids, and include those of every cover that is loaded.
     """
 
+    #: Whether to leave out the moves that make trees share a node.
+    disjoint = False
+
     def __init__(self, n: int, edges: Edges, costs: Floats, rooted: bool, weak: bool) -> None:
         self.n, self.edges, self.rooted, self.weak = n, edges, rooted, weak
         self._costs = floats(np.vstack((np.rint(costs.T / _GRID) * _GRID, np.zeros(len(costs)))))
@@ -39,7 +42,7 @@ class TreeSearch:
         self.table, self.order = np.zeros((room, LOAD + kinds)), ints(np.arange(room))
         self.prices, self.state = np.zeros(kinds), np.zeros(1, STATE)[0]
         self.state.open, self.state.rooted, self.state.weak = len(parts), self.rooted, self.weak
-        self.table[:, RANK] = self.order
+        self.table[:, RANK], self.state.disjoint = self.order, self.disjoint
         self.table[: len(parts), LOAD:] = self._place(parts)
 
     def keep_parts(self, wanted: float, least: int | None = None, most: int | None = None) -> None:
