@@ -290,6 +290,9 @@ class MinMaxCover(Problem):
             if k > max(MAX_PARTS, len(entries)):
                 raise InputError(f"k is {k}", f"A depot serves at most {MAX_PARTS:,} parts.")
             setattr(self, key, frozen(np.resize(entries, k)))
+        if self.disjoint and list(lists) == ["shifts"]:
+            cause = "disjoint parts with shifts need roots or ends, where an idle part can stand"
+            raise InputError(cause, "Give --roots.")
 
 
 class MinMaxTree(MinMaxCover):

@@ -53,8 +53,10 @@ def check_algorithm(problem, name, optimum, **options):
         options = {"iterations": 200} | options
     result = run(problem, name, options=options)
     told = f"{name} on {problem.name} {problem.parameters}: {result}, optimum {optimum}"
-    # Only running out of mixed bounds leaves the question open.
-    undecided = problem.name == "mixed-bounds" and name != "exact" and result.status == "unknown"
+    # Only running out of mixed bounds, or disjoint parts in each other's way, leave it open.
+    is_hard = problem.disjoint and (problem.directed or problem.ends is not None)
+    is_hard |= problem.name == "mixed-bounds"
+    undecided = is_hard and name != "exact" and result.status == "unknown"
     if optimum is None:
         assert result.status == "infeasible" or undecided, told
         assert result.message, told

@@ -29,7 +29,6 @@ ALL_EDGES = Condition(
 UNROOTED = Condition(
     "no roots", lambda problem: isinstance(problem, MinMaxCover) and problem.roots is None
 )
-UNRESTRICTED = Condition("no turn cost or disjoint", lambda problem: not problem.is_restricted)
 OVERLAPPING = Condition("no disjoint", lambda problem: not problem.disjoint)
 OVERLAPPING_UNROOTED = Condition(
     "no roots or disjoint", lambda problem: not problem.disjoint and UNROOTED.holds(problem)
@@ -53,8 +52,15 @@ class Algorithm:
     source: str
     needs: Condition | None = None
 
-    def load(self) -> AlgorithmFunction:
-        function: AlgorithmFunction = _load(self.function)
+    def load(self, problem: Problem | None = None) -> AlgorithmFunction:
+        """Floors and disjoint parts have their own `auto` and `exact`, with the same options."""
+        name = self.function
+        if isinstance(problem, MinMaxCover) and self.name in ("auto", "exact"):
+            if problem.serves_stops and (problem.disjoint or problem.graph.floor is not None):
+                name = f"auto.restricted:{self.name}_walks"
+            elif problem.disjoint:
+                name = f"auto.restricted:{self.name}_trees"
+        function: AlgorithmFunction = _load(name)
         return function
 
     def handles(self, problem: Problem) -> bool:
@@ -80,13 +86,13 @@ _ANNEALED = f"minmax-tree bounded-tree {_STRONG} {_WEAK} mixed-bounds"
 
 _ROWS: tuple[tuple[Any, ...], ...] = (
     (_EDGE_COVERS, "auto", "auto.edge_covers:auto", *_AUTO),
-    ("minmax-tour minmax-path", "auto", "auto.routes:auto", *_AUTO, UNRESTRICTED),
+    ("minmax-tour minmax-path", "auto", "auto.routes:auto", *_AUTO),
     ("bounded-tour", "auto", "auto.fewest_tours:auto", *_AUTO),
-    (_ANNEALED, "auto", "auto.node_covers:auto", *_AUTO, UNRESTRICTED),
+    (_ANNEALED, "auto", "auto.node_covers:auto", *_AUTO),
     (_EDGE_COVERS, "exact", "auto.edge_covers:exact", *_EXACT),
-    ("minmax-tour minmax-path", "exact", "auto.routes:exact", *_EXACT, UNRESTRICTED),
+    ("minmax-tour minmax-path", "exact", "auto.routes:exact", *_EXACT),
     ("bounded-tour", "exact", "auto.fewest_tours:exact", *_EXACT),
-    (_ANNEALED, "exact", "auto.node_covers:exact", *_EXACT, UNRESTRICTED),
+    (_ANNEALED, "exact", "auto.node_covers:exact", *_EXACT),
     (_TREE, "konemann", "papers.konemann:tree_cover", "3", _KKPS, ALL_EDGES),
     (_TREE, "nguyen", "papers.nguyen:tree_cover", "2 with every edge required, else 4", _N07),
     (_TREE, "trimmed-mst", "papers.fujito:trimmed_mst", "2", "after Fujito 2006", ALL_EDGES),

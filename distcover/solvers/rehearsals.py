@@ -36,6 +36,7 @@ REHEARSALS = (
     _TOURS,
     Rehearsal("tree-cover", "delaunay", 210, iterations=100),
     Rehearsal("minmax-tree", "delaunay", 40, {"k": 3}, iterations=50),
+    Rehearsal("minmax-tour", "grid", 30, {"k": 2, "turn_cost": 0.5}, iterations=20),
     Rehearsal("strong-path", "multi-weight", 100, {"bounds": [165, 165]}, iterations=5),
     _ONE_WAY_TOURS,
     Rehearsal("weak-tree", "multi-weight", 30, {"bounds": [100, 100]}, "gorain"),

@@ -142,7 +142,7 @@ def _pick(
     entry = registry.find_algorithm(problem.name, algorithm)
     if entry.needs and not entry.handles(problem):
         raise _unsupported(problem, algorithm, f"it needs {entry.needs.text}")
-    return algorithm, entry.load(), True
+    return algorithm, entry.load(problem), True
 
 
 def _unsupported(problem: Problem, name: str, reason: str) -> UnsupportedError:

@@ -24,6 +24,7 @@ ARGUMENTS = {
     "far-apart": "node_covers.forests:far_apart",
     "region": "node_covers.forests:region",
     "pairing": "node_covers.forests:pairing",
+    "turns": "floors:turns",
     "cut-prices": "edge_covers.prices:by_prices",
     "all-but-one": "edge_covers.complete:all_but_one",
     "one-tour": "edge_covers.one_tour:one_tour",
