@@ -51,6 +51,10 @@ class NodeSets(NamedTuple):
         return NodeSets(np.zeros(count + 1, dtype=np.int64), ints([]))
 
     @staticmethod
+    def of_one(nodes: Ints) -> "NodeSets":
+        return NodeSets(ints([0, len(nodes)]), nodes)
+
+    @staticmethod
     def of_pairs(pairs: Ints) -> "NodeSets":
         """A set for each row; a node paired with itself is a set of one."""
         keep = np.column_stack((np.ones(len(pairs), dtype=np.bool_), pairs[:, 0] != pairs[:, 1]))

@@ -23,6 +23,7 @@ from distcover.solvers.routes.bounds.length_lp import LengthLp
 from distcover.solvers.routes.bounds.quick import fewest_within, fits, quick_bound
 from distcover.solvers.routes.bounds.relaxation import Relaxation
 from distcover.solvers.routes.bounds.route_generation import bounds_up_to
+from distcover.solvers.routes.bounds.trials import Probe
 from distcover.solvers.routes.distances import MATRIX, distances
 from distcover.solvers.routes.integer_program import routes_within
 from distcover.solvers.routes.search.annealing import Schedule, improvements
@@ -100,12 +101,13 @@ class _Auto(RouteRecipe):
             self.solve_by_subsets if self.suits_subsets(self.stops.count) else self.first_routes
         )
 
-    def strong_bounds(self) -> Iterator[Step]:
-        generates = self.suits_generation(self.least) and len(self.stops.sites) <= 1
-        if self.has_length_program:
-            yield Step(self.length_program, 0.6 if self.is_small and not generates else 0.3)
-        if generates:
-            yield Step(self.generate_routes, 0.5)
+    @property
+    def has_probes(self) -> bool:
+        return len(self.best) - self.least > 1
+
+    @property
+    def generates(self) -> bool:
+        return self.suits_generation(self.least) and len(self.stops.sites) <= 1
 
     def cool(self, schedule: Schedule, deadline: Deadline, last: bool) -> None:
         rng, count = self.context.rng, max(self.least, len(self.best) - self.stride)
@@ -242,9 +244,18 @@ class _Auto(RouteRecipe):
         return False
 
     def length_program(self, budget: Budget) -> None:
-        limit = self.beyond(metric := self.metric())
+        limit, rng = self.beyond(metric := self.metric()), self.context.rng
+        if self.spreads(budget):
+            counts = range(self.least, len(self.best))[: self.context.workers]
+            relaxations = (Relaxation.of(metric, *self.fleet_of(count)) for count in counts)
+            probes = [Probe(each, limit, int(rng.integers(2**63))) for each in relaxations]
+            for count, load in zip(
+                counts, self.probed(probes, metric, budget.deadline), strict=True
+            ):
+                self.rules_out(count, metric, iter([load]))
+            return
         for count in range(self.least, len(self.best)):
-            lp = LengthLp(Relaxation.of(metric, *self.fleet_of(count)), limit, self.context.rng)
+            lp = LengthLp(Relaxation.of(metric, *self.fleet_of(count)), limit, rng)
             bounds = self.lp_rounds(lp.rounds(limit, budget.deadline), budget)
             if not self.rules_out(count, metric, bounds):
                 return

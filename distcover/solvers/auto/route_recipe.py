@@ -5,6 +5,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Literal, Self, TypeVar
 
@@ -19,6 +20,7 @@ from distcover.solvers.auto.node_covers import MAX_MODEL_SIZE
 from distcover.solvers.auto.scheduler import Budget, Recipe, Rounds, Step
 from distcover.solvers.routes import measuring
 from distcover.solvers.routes.bounds.held_karp import Loads, held_karp_loads
+from distcover.solvers.routes.bounds.trials import Probe, probe
 from distcover.solvers.routes.distances import MATRIX
 from distcover.solvers.routes.search.annealing import Schedule, pace
 from distcover.solvers.routes.search.balance import balanced
@@ -56,6 +58,7 @@ class RouteRecipe(Recipe):
     """Search in ever longer coolings, and raise the bound once the routes are good."""
 
     reserve = 0.03
+    is_worker = False
     stops: Stops
     table: Table | None = None
     #: The best routes, and their fleet.
@@ -74,9 +77,21 @@ class RouteRecipe(Recipe):
         #: Whether the strong bounds fall to this worker, and the value that they last aimed at.
         self.proves, self.aimed_at = False, math.inf
 
+    @property
     @abstractmethod
-    def strong_bounds(self) -> Iterator[Step]:
-        """The bounds that aim at the best cover's value."""
+    def has_probes(self) -> bool:
+        """Whether the length program has trials that can run side by side."""
+
+    @property
+    @abstractmethod
+    def generates(self) -> bool:
+        """Whether the routes are few and short enough to generate."""
+
+    @abstractmethod
+    def length_program(self, budget: Budget) -> None: ...
+
+    @abstractmethod
+    def generate_routes(self, budget: Budget) -> None: ...
 
     @abstractmethod
     def held_karp(self, budget: Budget) -> None: ...
@@ -105,6 +120,26 @@ class RouteRecipe(Recipe):
             self.aimed_at = self.context.objective
             yield from self.strong_bounds()
 
+    def strong_bounds(self) -> Iterator[Step]:
+        """The bounds that aim at the best cover's value."""
+        if self.has_length_program and not (self.is_worker and self.has_probes):
+            yield Step(self.length_program, 0.6 if self.is_small and not self.generates else 0.3)
+        if self.generates:
+            yield Step(self.generate_routes, 0.5)
+
+    def probed(self, probes: list[Probe], table: Table, deadline: Deadline) -> list[float]:
+        """The bound on the greatest load in the table that each of the workers finds."""
+        work = partial(probe, table.unit / self.stops.longest_shift, deadline)
+        return [outcome.extra for outcome in self.context.map(work, probes)]
+
+    def spreads(self, budget: Budget) -> bool:
+        is_large = self.context.problem.graph.n > self.tiny
+        return self.context.workers > 1 and self.has_probes and is_large and not budget.counted
+
+    def probes(self) -> Iterator[Step]:
+        if self.has_length_program and self.has_probes:
+            yield Step(self.length_program, 0.25)
+
     def evidence(self) -> Iterator[Step]:
         self.may_branch = False
         if self.table and self.context.cover:
@@ -129,6 +164,7 @@ class RouteRecipe(Recipe):
 
     def fork(self, context: Context) -> Self:
         fork = super().fork(context)
+        fork.is_worker = True
         fork.routing = copy.copy(self.routing).frozen()
         fork.table = fork.routing.table
         return fork

@@ -25,11 +25,12 @@ from distcover.solvers.node_cover.threshold_search import EPS, PROBES, Threshold
 from distcover.solvers.node_cover.walks import tours_around
 from distcover.solvers.papers.even import even_on
 from distcover.solvers.routes.bounds.evidence import weighed
-from distcover.solvers.routes.bounds.length_lp import LengthLp, lp_bounds
+from distcover.solvers.routes.bounds.length_lp import LengthLp
 from distcover.solvers.routes.bounds.one_route import branch_on_legs
 from distcover.solvers.routes.bounds.quick import quick_bound
 from distcover.solvers.routes.bounds.relaxation import Relaxation
 from distcover.solvers.routes.bounds.route_generation import route_bounds
+from distcover.solvers.routes.bounds.trials import Probe, lp_bounds
 from distcover.solvers.routes.distances import MATRIX
 from distcover.solvers.routes.integer_program import routes_within
 from distcover.solvers.routes.measuring import MATRIX_WORK
@@ -43,6 +44,8 @@ from distcover.solvers.routes.travel import Travel
 _FRESH, _RELOCATED = 0.35, 0.45
 #: Where coolings are many and each has a depot to start from, this share starts from new routes.
 _SMALL_FRESH = 0.75
+#: How far from the bound to the cover a large instance's first trial limit lies, and the workers'.
+_FIRST_REACH, _PROBED_REACH = 0.6, (0.8, 0.35)
 _REPORT_SECONDS = 0.1
 #: The first routes take about this many times as long as the first tours of `even`.
 _WALKS = 8
@@ -124,12 +127,13 @@ class _Auto(RouteRecipe):
             is_tiny = self.suits_subsets(len(self.stops.fleet.sites))
             yield Step(self.solve_by_subsets if is_tiny else self.first_routes)
 
-    def strong_bounds(self) -> Iterator[Step]:
-        generates = self.suits_generation(len(self.stops.fleet.sites))
-        if self.has_length_program:
-            yield Step(self.length_program, 0.6 if self.is_small and not generates else 0.3)
-        if generates:
-            yield Step(self.generate_routes, 0.5)
+    @property
+    def has_probes(self) -> bool:
+        return len(self.stops.fleet.sites) > 1
+
+    @property
+    def generates(self) -> bool:
+        return self.suits_generation(len(self.stops.fleet.sites))
 
     def cool(self, schedule: Schedule, deadline: Deadline, last: bool) -> None:
         """From a variation on the best routes or, last of all, from those themselves."""
@@ -250,14 +254,22 @@ class _Auto(RouteRecipe):
 
     def length_program(self, budget: Budget) -> None:
         stops, metric = self.stops, self.metric()
-        low, high = self.span(metric)
-        lp = LengthLp(Relaxation.of(metric, *stops.routes_at(stops.fleet)), high, self.context.rng)
-        bounds = self.lp_rounds(lp_bounds(lp, low, high, budget.deadline), budget)
-        self.prove(weighed(self.stops, load, metric.unit) for load in bounds)
-        if (
-            len(stops.fleet.sites) == 1
-            and self.may_branch
-            and not (self.context.proved or budget.deadline.expired)
+        relaxation = Relaxation.of(metric, *stops.routes_at(stops.fleet))
+        (low, high), rng = self.span(metric), self.context.rng
+        if self.spreads(budget):
+            limits = low + (high - low) * np.linspace(*_PROBED_REACH, self.context.workers)
+            probes = [
+                Probe(relaxation, limit, int(rng.integers(2**63)), (low, high)) for limit in limits
+            ]
+            loads = self.probed(probes, metric, budget.deadline)
+            self.prove(weighed(stops, load, metric.unit) for load in loads)
+            return
+        lp = LengthLp(relaxation, high, rng)
+        limit = high if self.is_small or not self.has_probes else low + _FIRST_REACH * (high - low)
+        bounds = self.lp_rounds(lp_bounds(lp, (low, high), limit, budget.deadline), budget)
+        self.prove(weighed(stops, load, metric.unit) for load in bounds)
+        if self.may_branch and not (
+            self.has_probes or self.context.finished or budget.deadline.expired
         ):
             for order, load in branch_on_legs(lp, high, budget.deadline):
                 if order is not None:

@@ -105,6 +105,10 @@ class Recipe(ABC):
         """What is worth the time that a stalled search leaves."""
         return iter(())
 
+    def probes(self) -> Iterator[Step]:
+        """With workers: bounds that they raise through `context.map`, once they have a cover."""
+        return iter(())
+
     def evidence(self) -> Iterator[Step]:
         """The bounds that need no branching, for a certificate."""
         return self.bounds()
@@ -214,6 +218,7 @@ class Recipe(ABC):
                 self.adopt(outcome.extra)
                 if context.proved:
                     return
+            self.take(self.probes() if share < 1 else iter(()))
 
 
 def _work_alone(shared: Recipe, worker: tuple[int, int]) -> Outcome:

@@ -8,9 +8,11 @@ from distcover.basics.metrics import Metric
 from distcover.solvers.auto import route_recipe
 from distcover.solvers.routes import measuring
 from distcover.solvers.run import run
+from tests.check.certifying import check_honest
 from tests.solvers.auto.test_routes import Pickling
 from tests.solvers.routes import brute_force
 from tests.solvers.routes.brute_force import NAMES, optimum, random_problem
+from tests.solvers.routes.hard_cases import hard_optimum, hard_problem
 from tests.suite import check_algorithm
 
 
@@ -177,3 +179,19 @@ def test_workers_and_any_time_limit_leave_a_cover(name):
     problem = dc.problems.PROBLEMS[name](graph, roots=[0], service=0.1, **given)
     for limit, executor in ((1e-9, None), (0.5, Pickling())):
         assert run(problem, time_limit=limit, executor=executor).parts
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_workers_probe_limits_side_by_side(monkeypatch, searched, name):
+    for key, value in (("_STALLED", 1), ("_GENERATED_STOPS", 0)):
+        monkeypatch.setattr(route_recipe, key, value)
+    monkeypatch.setattr(route_recipe.RouteRecipe, "tiny", 0)
+    monkeypatch.setattr(route_recipe.RouteRecipe, "held_karp_loads", lambda *_: iter(()))
+    probed = 0
+    for problem in (hard_problem(name, seed) for seed in range(40 if "bound" in name else 8)):
+        if (best := hard_optimum(problem)) < np.inf:
+            result = run(problem, time_limit=600, executor=Pickling())
+            assert result.lower_bound <= best * (1 + 1e-12)
+            check_honest(result, best)
+            probed += len({call.probe for call in result.subproblems if call.status == "bound"}) > 1
+    assert probed

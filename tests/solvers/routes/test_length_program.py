@@ -17,7 +17,7 @@ from distcover.solvers.routes.bounds.one_route import branch_on_legs
 from distcover.solvers.routes.bounds.quick import quick_bound
 from distcover.solvers.routes.bounds.relaxation import Relaxation
 from distcover.solvers.routes.bounds.route_generation import route_bounds
-from distcover.solvers.routes.bounds.row_finding import RowFinder
+from distcover.solvers.routes.bounds.set_limits import SetLimits
 from distcover.solvers.routes.stops import Stops
 from distcover.solvers.routes.subsets import routes_by_depot, share_out
 from distcover.solvers.routes.travel import Travel
@@ -92,7 +92,8 @@ def test_a_best_cover_meets_every_length_row_and_takes_no_leg_that_is_ruled_out(
 def test_so_many_routes_serve_a_set_at_no_less_than_its_limit():
     rng, ratios = np.random.default_rng(0), []
     for case in fleets():
-        finder = RowFinder(Lengths.of(case.relaxation, case.best), rng)
+        limits = SetLimits(case.relaxation)
+        limits.follow(*rng.integers(case.stops.count, size=(2, 60)))
         shortest = np.min([each.lengths for each in case.subsets], axis=0) / case.best
         for size in range(1, 8):
             members = ints(rng.permutation(case.stops.count)[:size])
@@ -100,9 +101,8 @@ def test_so_many_routes_serve_a_set_at_no_less_than_its_limit():
             within[0] = 0.0
             sizes = case.relaxation.sizes[: rng.integers(1, 4)]
             if 0 < (least := least_greatest(within / sizes[:, None])) < np.inf:
-                ratios.append(
-                    finder.rounded_row(members, len(sizes), least)[0].valid_below[0] / least
-                )
+                target = 0.9 * least * case.best
+                ratios.append(limits.core(members, len(sizes), target).limit / case.best / least)
     assert max(ratios) <= 1
     assert np.median(ratios) > 0.8
 
@@ -129,9 +129,8 @@ def test_legs_without_a_column_are_priced_by_the_entries_that_they_would_have():
         legs = Legs(*np.divmod(np.arange(n * n), n), costs.ravel())
         owners, columns, values = rows.entries(lengths, legs, 1.1)
         expected = np.bincount(columns, values * weights[owners], n * n)
-        assert rows.weighted_entries(lengths, weights, costs, 1.1).ravel() == pytest.approx(
-            expected
-        )
+        found = costs - rows.less_entries(lengths, weights, 1.1, costs)
+        assert found.ravel() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("aim", [1 + 1e-7, 1.3])

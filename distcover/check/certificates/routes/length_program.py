@@ -28,6 +28,10 @@ class _Trial(NamedTuple):
         return self.longest / float(self.fleet.room[0])
 
 
+#: A set of stops, its dual, and the routes that must enter it.
+_Row = tuple[Ints, float, int]
+
+
 class _Rows(NamedTuple):
     """The weights of the sets that hold each stop, and of those that hold both of two stops."""
 
@@ -43,9 +47,14 @@ def length_program(problem: Problem, evidence: Evidence) -> float:
     matrix, trips = fleet.ways.between(stops, stops), fleet.trips(stops, evidence)
     trial = _Trial(fleet, matrix, trips, fleet.service[stops], evidence.number("longest", 0.0))
     duals = read_penalties(evidence, len(stops))
-    crossed, filled = evidence.records("route_rows"), evidence.records("length_rows")
-    crossing, length = _summed(crossed, "price", len(stops)), _summed(filled, "weight", len(stops))
-    gains = sum(2 * row.number("price", 0.0) * _routes_into(row, trial) for row in crossed)
+    cores = [_core(core, trial) for core in evidence.records("cores")]
+    crossed = [_route_row(row, cores, len(stops)) for row in evidence.records("route_rows")]
+    filled = [
+        (row.members("stops", len(stops)), row.number("weight", 0.0), 0)
+        for row in evidence.records("length_rows")
+    ]
+    crossing, length = _summed(crossed, len(stops)), _summed(filled, len(stops))
+    gains = math.fsum(2 * price * routes for _, price, routes in crossed)
     gains += float(trial.service @ (1 + length.one))
     legs, trips = _reduced_costs(trial, duals, crossing, length)
     losses = _least_sum(legs, evidence)
@@ -57,25 +66,33 @@ def length_program(problem: Problem, evidence: Evidence) -> float:
     return fleet.conclusion(min(trial.limit, fleet.least_load(totals, trips)))
 
 
-def _summed(rows: list[Evidence], key: str, n: int) -> _Rows:
-    require(len(rows) * n <= 4 * MOST_PAIRS, "it has too many rows")
-    member = np.zeros((len(rows), n))
-    for place, row in enumerate(rows):
-        member[place, row.members("stops", n)] = 1.0
-    weights = floats([row.number(key, 0.0) for row in rows])
-    return _Rows(weights @ member, csr_array(member).T @ (member * weights[:, None]), len(rows))
-
-
-def _routes_into(row: Evidence, trial: _Trial) -> int:
-    """How many routes enter a set: one more than a forest shows to be too few."""
-    members: Ints = row.members("stops", len(trial.service))
-    if not len(members) or not (too_few := row.count("too_few", trial.fleet.most + 1)):
-        return min(1, len(members))
-    penalties, (outs, ins, counts) = read_penalties(row, len(members)), trial.trips
+def _core(core: Evidence, trial: _Trial) -> tuple[Ints, int]:
+    """Some stops, and how many routes enter them: one more than a forest shows to be too few."""
+    members = core.members("stops", len(trial.service))
+    too_few = core.count("too_few", trial.fleet.most + 1)
+    require(len(members) and too_few, "one of its cores is about nothing")
+    penalties, (outs, ins, counts) = read_penalties(core, len(members)), trial.trips
     tree = tree_in_matrix(trial.matrix[np.ix_(members, members)], penalties)
     trips, service = Trips(outs[:, members], ins[:, members], counts), trial.service[members].sum()
     load = forest_load(trial.fleet, tree, trips, service, penalties, too_few)
-    return too_few + 1 if load > trial.limit else 1
+    return members, too_few + 1 if load > trial.limit else 1
+
+
+def _route_row(row: Evidence, cores: list[tuple[Ints, int]], n: int) -> _Row:
+    """A route that enters a core enters any set round it."""
+    members, price = row.members("stops", n), row.number("price", 0.0)
+    if "core" not in row:
+        return members, price, min(1, len(members))
+    core, routes = cores[row.count("core", len(cores))]
+    return np.append(members, core), price, routes
+
+
+def _summed(rows: list[_Row], n: int) -> _Rows:
+    require(len(rows) * n <= 4 * MOST_PAIRS, "it has too many rows")
+    member, weights = np.zeros((len(rows), n)), floats([weight for _, weight, _ in rows])
+    for place, (members, _, _) in enumerate(rows):
+        member[place, members] = 1.0
+    return _Rows(weights @ member, csr_array(member).T @ (member * weights[:, None]), len(rows))
 
 
 def _reduced_costs(

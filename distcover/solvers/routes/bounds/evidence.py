@@ -32,8 +32,8 @@ def too_few(routes: int, load: float) -> float:
 def _restated(proof: Proof, nodes: Ints, unit: float, detours: bool) -> dict[str, Any]:
     fields = _in_weight(proof.made(), unit)
     fields |= {key: nodes[fields[key]] for key in _STOPS if key in fields}
-    if "route_rows" in fields:
-        fields["route_rows"] = [_in_weight(row, unit) for row in fields["route_rows"]]
+    for key in fields.keys() & {"cores", "route_rows"}:
+        fields[key] = [_in_weight(row, unit) for row in fields[key]]
     return fields | {"detours": True} if detours else fields
 
 

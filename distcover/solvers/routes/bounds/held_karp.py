@@ -81,15 +81,13 @@ class Ascent:
 
     def __init__(self, spanner: Spanner, relaxation: Relaxation, one_way: bool = False) -> None:
         self._spanner, self._relaxation, self._one_way = spanner, relaxation, one_way
-        size, routes_at = len(relaxation.kept), relaxation.routes_at
+        size = len(relaxation.kept)
         # Steps without a gain before the stride shrinks; large instances can afford few.
         self._patience = 25 if size <= 600 else 8 if size <= 3200 else 2
-        self._room = relaxation.sizes[: min(int(routes_at.sum()), size)].cumsum()
-        self._usable = np.arange(min(int(routes_at.max()), len(self._room))) < routes_at[:, None]
         self._penalties, self._direction = np.zeros((2, size)), np.zeros((2, size))
         self._stride, self._least_stride, self._idle = np.inf, 0.0, 0
         self.bound, self._best_penalties = -np.inf, self._penalties
-        self.loads = Loads(np.zeros(len(self._room)), 0.0)
+        self.loads = Loads(np.zeros(len(relaxation.room)), 0.0)
 
     @property
     def converged(self) -> bool:
@@ -99,7 +97,8 @@ class Ascent:
         tree = self._spanner(self._penalties)
         if tree is None:
             return
-        loads, excess = self._relaxed(tree, self._penalties)
+        loads, excess = forest_loads(self._relaxation, tree, self._penalties)
+        excess = 2 * excess if self._one_way else excess + excess[::-1]
         bound, self.loads = float(loads.min()), self._proved(loads, self._penalties)
         if self._stride == np.inf:
             lengths = tree.costs[np.isfinite(tree.costs)]
@@ -118,7 +117,7 @@ class Ascent:
     def loads_under(self, spanner: Spanner) -> Iterator[Loads]:
         """The loads that the best penalties prove with another spanner, unless time runs out."""
         if tree := spanner(penalties := self._best_penalties):
-            yield self._proved(self._relaxed(tree, penalties)[0], penalties)
+            yield self._proved(forest_loads(self._relaxation, tree, penalties)[0], penalties)
 
     def _proved(self, loads: Floats, penalties: Floats) -> Loads:
         fields = self._relaxation.evidence | {"leaving": penalties[0]}
@@ -126,37 +125,39 @@ class Ascent:
         fields |= {"merged": True} if self._relaxation.space is _NO_DISTANCES else {}
         return Loads(loads, Proof(loads.min(), "held-karp", fields))
 
-    def _relaxed(self, tree: Tree, penalties: Floats) -> tuple[Floats, Floats]:
-        """The mean load for each number of busy routes; for the least, each degree less one."""
-        size, relaxation = penalties.shape[1], self._relaxation
-        firsts, outs = self._cheapest_trips(relaxation.outs + penalties[1])
-        lasts, ins = self._cheapest_trips(relaxation.ins + penalties[0])
-        edges = size - 1 - np.arange(len(self._room))
 
-        def totals(costs: Floats, trips: Floats, fixed: float) -> Floats:
-            return floats(np.append(0.0, costs.cumsum())[edges] + trips.cumsum() + fixed)
+def forest_loads(relaxation: Relaxation, tree: Tree, penalties: Floats) -> tuple[Floats, Floats]:
+    """The mean load for each number of busy routes; for the least, each degree less one."""
+    size, room = penalties.shape[1], relaxation.room
+    firsts, outs = _cheapest_trips(relaxation.outs + penalties[1], relaxation.routes_at, len(room))
+    lasts, ins = _cheapest_trips(relaxation.ins + penalties[0], relaxation.routes_at, len(room))
+    edges = size - 1 - np.arange(len(room))
 
-        service = relaxation.service.sum()
-        lengths = totals(tree.costs, outs + ins, service - penalties.sum())
-        # Terms of both signs cancel, so the rounding error is relative to their sizes.
-        sizes = totals(
-            np.abs(tree.costs), np.abs(outs) + np.abs(ins), service + np.abs(penalties).sum()
-        )
-        loads = (lengths - SUM_ERROR * np.where(np.isfinite(sizes), sizes, 0.0)) / self._room
-        best = int(loads.argmin())
-        left = np.append(tree.tails[: edges[best]], lasts[: best + 1])
-        entered = np.append(tree.heads[: edges[best]], firsts[: best + 1])
-        excess = floats([np.bincount(ends, minlength=size) - 1 for ends in (left, entered)])
-        return loads, 2 * excess if self._one_way else excess + excess[::-1]
+    def totals(costs: Floats, trips: Floats, fixed: float) -> Floats:
+        return floats(np.append(0.0, costs.cumsum())[edges] + trips.cumsum() + fixed)
 
-    def _cheapest_trips(self, costs: Floats) -> tuple[Ints, Floats]:
-        """The stops at one end of the routes, and the costs; routes of one site share none."""
-        width = self._usable.shape[1]
-        stops = np.argpartition(costs, width - 1, axis=1)[:, :width]
-        stops = np.take_along_axis(stops, np.take_along_axis(costs, stops, 1).argsort(axis=1), 1)
-        trips = np.take_along_axis(costs, stops, 1)[self._usable]
-        order = trips.argsort(kind="stable")[: len(self._room)]
-        return ints(stops[self._usable][order]), trips[order]
+    service = relaxation.service.sum()
+    lengths = totals(tree.costs, outs + ins, service - penalties.sum())
+    # Terms of both signs cancel, so the rounding error is relative to their sizes.
+    sizes = totals(
+        np.abs(tree.costs), np.abs(outs) + np.abs(ins), service + np.abs(penalties).sum()
+    )
+    loads = (lengths - SUM_ERROR * np.where(np.isfinite(sizes), sizes, 0.0)) / room
+    best = int(loads.argmin())
+    left = np.append(tree.tails[: edges[best]], lasts[: best + 1])
+    entered = np.append(tree.heads[: edges[best]], firsts[: best + 1])
+    return loads, floats([np.bincount(ends, minlength=size) - 1 for ends in (left, entered)])
+
+
+def _cheapest_trips(costs: Floats, routes_at: Ints, most: int) -> tuple[Ints, Floats]:
+    """The stops at one end of the routes, and the costs; routes of one site share none."""
+    width = min(int(routes_at.max()), most)
+    usable, rows = np.arange(width) < routes_at[:, None], np.arange(len(costs))[:, None]
+    stops = np.argpartition(costs, width - 1, axis=1)[:, :width]
+    stops = stops[rows, costs[rows, stops].argsort(axis=1)]
+    trips = costs[rows, stops][usable]
+    order = trips.argsort(kind="stable")[:most]
+    return ints(stops[usable][order]), trips[order]
 
 
 def held_karp_loads(

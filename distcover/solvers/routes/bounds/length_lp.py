@@ -25,9 +25,10 @@ from distcover.basics.clock import Deadline
 from distcover.kernels.highs import Basis
 from distcover.kernels.linear_program import Entries, LinearProgram
 from distcover.proof import Proof
-from distcover.solvers.routes.bounds.length_rows import Legs, Lengths, Rows
+from distcover.solvers.routes.bounds.length_rows import Legs, Lengths, Rows, with_rows
 from distcover.solvers.routes.bounds.relaxation import Relaxation
 from distcover.solvers.routes.bounds.row_finding import RowFinder
+from distcover.solvers.routes.bounds.set_limits import SetLimits
 
 #: Lengths are scaled so that the first limit is 1, and costs so that all routes cost this much.
 SCALED_TOTAL = 2.0**20
@@ -37,25 +38,6 @@ _SLACK = 1e-8
 _IDLE_ROUNDS, _STALL_ROUNDS = 4, 4
 #: A trial ends when its last rounds have closed less than this share of the way to its limit.
 _STALL_SHARE = 0.1
-_CLOSE_ENOUGH = 2e-4
-
-
-def lp_bounds(lp: "LengthLp", low: float, high: float, deadline: Deadline) -> Iterator[float]:
-    """A bound on the greatest load for each round, which lies from `low` up to `high`.
-
-    The first trial would prove `high`. Later ones reach further above the bound after a success,
-    and less far after a failure.
-    """
-    limit = high
-    while not deadline.expired:
-        began = low
-        for load in lp.rounds(limit, deadline):
-            low = max(low, load)
-            yield low
-        reach = 1.5 * (limit - began) if low >= limit else 0.45 * (limit - low)
-        if low >= high or reach < _CLOSE_ENOUGH * low or len(lp.relaxation.sizes) == 1:
-            return
-        limit = min(low + reach, (low + high) / 2 if low < limit else high)
 
 
 class LengthLp:
@@ -69,7 +51,7 @@ class LengthLp:
         )
         self.lengths = lengths = Lengths.of(relaxation, first_limit)
         self.n, self.factor = len(lengths.service), SCALED_TOTAL / self.room
-        self.finder, self.rows = RowFinder(lengths, rng), Rows.empty()
+        self.finder, self.rows = RowFinder(lengths, SetLimits(relaxation), rng), Rows.empty()
         self._idle, self.limit = ints([]), 0.0
         #: Every cover has the same service, so it has no column.
         self.service_cost = float(lengths.service.sum()) * self.factor
@@ -115,8 +97,9 @@ class LengthLp:
         }
         fields |= {} if symmetric else {"entering": duals[n : 2 * n] * self.unit}
         of_rows = duals[len(duals) - self.rows.sets.size :]
-        rows = self.rows.select(of_rows > 0)
-        made = partial(rows.evidence, of_rows[of_rows > 0], self.unit, symmetric, fields)
+        rows, weights = self.rows.select(of_rows > 0), of_rows[of_rows > 0]
+        cores = {core: self.finder.rounded.cores[core] for core in rows.cores.tolist() if core >= 0}
+        made = partial(with_rows, fields, rows, weights, cores, self.unit)
         return Proof(load, "length-program", made)
 
     @property
@@ -148,12 +131,14 @@ class LengthLp:
         weights = duals[len(duals) - self.rows.sets.size :]
         leaving = duals[:n]
         entering = leaving if lengths.symmetric else duals[n : 2 * n]
-        costs = np.where(self._least_loads[:n, :n] <= self.limit, lengths.matrix[:n, :n], 0.0)
-        reduced = costs * self.factor - leaving[:, None] - entering
-        reduced -= self.rows.weighted_entries(lengths, weights, costs, self.limit)
-        reduced -= 1e-13 * (
-            self.factor + 2 * np.abs(duals[: len(duals) - len(weights)]).max() + 4 * weights.sum()
+        costs = np.minimum(lengths.matrix[:n, :n], self.limit * lengths.room[0])
+        reduced = self.rows.less_entries(lengths, weights / self.factor, self.limit, costs)
+        reduced *= self.factor
+        size = (
+            self.factor + 2 * np.abs(duals[: len(duals) - len(weights)]).max() + 8 * weights.sum()
         )
+        reduced -= leaving[:, None] + np.finfo(float).eps * (16 + 2 * len(weights)) * size
+        reduced -= entering
         reduced[self._least_loads[:n, :n] > self.limit] = np.inf
         inner = (self.tails < n) & (self.heads < n)
         reduced[self.tails[inner], self.heads[inner]] = np.inf
@@ -163,12 +148,12 @@ class LengthLp:
 
     def _cheapest(self, costs: Floats, count: int, below: float) -> tuple[Ints, Ints]:
         """Each stop's cheapest legs out and in, as far as they cost less than this."""
-        count, n = min(count, self.n - 1), self.n
-        stops = np.repeat(np.arange(n), count)
-        outward, inward = (
-            np.argpartition(side, count, axis=1)[:, :count].ravel() for side in (costs, costs.T)
-        )
-        tails, heads = np.append(stops, inward), np.append(outward, stops)
+        count, n, ends = min(count, self.n - 1), self.n, []
+        for side, way in ((costs, 1), (costs.T, -1))[: 1 if self.lengths.symmetric else 2]:
+            stops = np.flatnonzero(side.min(axis=1) < below)
+            others = np.argpartition(side[stops], count, axis=1)[:, :count].ravel()
+            ends.append((np.repeat(stops, count), others)[::way])
+        tails, heads = concatenated(ends)
         keys = pair_keys(n, tails, heads) if self.lengths.symmetric else tails * n + heads
         return np.divmod(distinct(keys[costs[tails, heads] < below]), n)
 

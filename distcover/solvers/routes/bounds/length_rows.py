@@ -1,6 +1,5 @@
 """The rows of the length program that belong to sets of stops, and their entries."""
 
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +9,10 @@ from distcover.basics.arrays import Flags, Floats, Ints, concatenated, floats, i
 from distcover.kernels.linear_program import Entries
 from distcover.kernels.node_sets import NodeSets
 from distcover.solvers.routes.bounds.relaxation import Relaxation
+from distcover.solvers.routes.bounds.set_limits import Core
+
+#: So many rows of a matrix stay in the cache.
+_BLOCK = 16
 
 
 class Legs(NamedTuple):
@@ -29,6 +32,8 @@ class Lengths(NamedTuple):
     #: The most that one route can hold under a limit of 1, that two can, and so on.
     room: Floats
     symmetric: bool
+    #: What a length of 1 is in the relaxation.
+    unit: float
 
     @classmethod
     def of(cls, relaxation: Relaxation, unit: float) -> "Lengths":
@@ -46,7 +51,14 @@ class Lengths(NamedTuple):
             after,
             relaxation.sizes.cumsum(),
             relaxation.space.symmetric,
+            unit,
         )
+
+    @property
+    def trips(self) -> Floats:
+        """The shortest way out to each stop, and back."""
+        n = len(self.service)
+        return floats(self.before[:n] + self.after[:n] - 2 * self.service)
 
     def least_loads(self) -> Floats:
         """The least load of a route that takes each leg."""
@@ -68,13 +80,12 @@ class Rows(NamedTuple):
     routes: Ints
     #: The limits below which that holds.
     valid_below: Floats
-    #: What proves it: for each member of a set, a penalty on leaving it and one on entering it.
-    penalties: Floats
+    #: The number of the core in each set that proves it, or -1.
+    cores: Ints
 
     @staticmethod
-    def of(sets: NodeSets, routes: int, valid_below: float = np.inf) -> "Rows":
-        limits, penalties = np.full(sets.size, valid_below), np.zeros((len(sets.nodes), 2))
-        return Rows(sets, np.full(sets.size, routes), limits, penalties)
+    def of(sets: NodeSets, routes: int, valid_below: float = np.inf, core: int = -1) -> "Rows":
+        return Rows(sets, *(np.full(sets.size, value) for value in (routes, valid_below, core)))
 
     @staticmethod
     def empty() -> "Rows":
@@ -84,32 +95,15 @@ class Rows(NamedTuple):
         return Rows(self.sets.joined(other.sets), *concatenated((self[1:], other[1:])))
 
     def select(self, keep: Flags) -> "Rows":
-        penalties = self.penalties[keep[self.sets.owners]]
-        return Rows(self.sets.select(keep), self.routes[keep], self.valid_below[keep], penalties)
+        return Rows(
+            self.sets.select(keep), self.routes[keep], self.valid_below[keep], self.cores[keep]
+        )
 
     def weakened(self, limit: float) -> "Rows":
         """A row that is not proved for this limit asks for one route, as any set does."""
         lapsed = self.valid_below <= limit
-        return self._replace(
-            routes=np.where(lapsed, 1, self.routes),
-            valid_below=np.where(lapsed, np.inf, self.valid_below),
-        )
-
-    def evidence(
-        self, duals: Floats, unit: float, symmetric: bool, others: dict[str, Any]
-    ) -> dict[str, Any]:
-        """The other fields, and the rows under duals by which a length of 1 costs 1."""
-        crossed, filled = [], []
-        for place, dual in enumerate(duals.tolist()):
-            span = slice(*self.sets.start[place : place + 2])
-            row: dict[str, Any] = {"stops": self.sets.nodes[span]}
-            if not (routes := self.routes[place]):
-                filled.append(row | {"weight": 2 * dual})
-                continue
-            sides = zip(("leaving", "entering"), self.penalties[span].T * unit, strict=True)
-            row.update(islice(sides, 0 if routes == 1 else 1 if symmetric else 2))
-            crossed.append(row | {"price": dual * unit, "too_few": routes - 1})
-        return others | {"route_rows": crossed, "length_rows": filled}
+        pairs = (1, self.routes), (np.inf, self.valid_below), (-1, self.cores)
+        return Rows(self.sets, *(np.where(lapsed, *pair) for pair in pairs))
 
     def limits(self, lengths: Lengths) -> Floats:
         service = np.bincount(self.sets.owners, lengths.service[self.sets.nodes], self.sets.size)
@@ -131,24 +125,50 @@ class Rows(NamedTuple):
         )
         return Entries(ints(rows), ints(columns), np.where(self.routes[rows] > 0, 1.0, values))
 
-    def weighted_entries(
-        self, lengths: Lengths, weights: Floats, costs: Floats, limit: float
+    def less_entries(
+        self, lengths: Lengths, weights: Floats, limit: float, costs: Floats
     ) -> Floats:
-        """The sum of the rows' entries, times these weights, for every leg between two stops."""
+        """The costs of all legs between stops, less their entries in the rows times the weights."""
         n, longest = len(costs), limit * lengths.room[0]
+        member = np.zeros((self.sets.size, n), dtype=np.bool_)
+        member[self.sets.owners, self.sets.nodes] = True
+        # A leg crosses the border of a set just if it crosses that of the other stops.
+        member ^= ((self.routes > 0) & (np.diff(self.sets.start) > n / 2))[:, None]
 
-        def shared(chosen: Flags) -> tuple[Floats, Floats, Floats]:
-            """The weight of the sets that hold both ends, the tail alone, and the head alone."""
-            sets, chosen_weights = self.sets.select(chosen), weights[chosen]
-            member = csr_array((np.ones(len(sets.nodes)), sets.nodes, sets.start), (sets.size, n))
-            both = floats(member.T @ (member.toarray() * chosen_weights[:, None]))
-            return both, both.diagonal()[:, None] - both, both.diagonal() - both
+        def shared(chosen: Flags) -> tuple[Floats, Floats]:
+            """The weight of the sets that hold a stop, and twice that of those that hold two."""
+            sets = member[chosen & (weights > 0)]
+            weighted = sets * weights[chosen & (weights > 0), None]
+            return weighted.sum(axis=0), floats(csr_array(2.0 * sets.T) @ weighted)
 
-        total = sum(shared((weights > 0) & (self.routes > 0))[1:], np.zeros((n, n)))
-        if (chosen := (weights > 0) & (self.routes == 0)).any():
-            both, leaves, enters = shared(chosen)
-            total += leaves * (longest - 2 * lengths.after[:n]) - 2 * costs * (
-                both + leaves + enters
-            )
-            total += enters * (longest - 2 * lengths.before[:n, None])
+        (crossed, total), (filled, both) = shared(self.routes > 0), shared(self.routes == 0)
+        # What a stretch in a set may take, by the stop that it leaves for, or comes from.
+        leaving, entering = (longest - 2 * ways[:n] for ways in (lengths.after, lengths.before))
+        for first in range(0, n, _BLOCK):
+            part = slice(first, first + _BLOCK)
+            leaves, enters = filled[part, None] - both[part] / 2, filled - both[part] / 2
+            total[part] += costs[part] * (1 + 2 * (leaves + filled)) - crossed[part, None] - crossed
+            total[part] -= leaves * leaving + enters * entering[part, None]
         return total
+
+
+def with_rows(
+    fields: dict[str, Any], rows: Rows, duals: Floats, cores: dict[int, Core], unit: float
+) -> dict[str, Any]:
+    """A program's evidence, with its rows under duals by which a length of 1 costs 1."""
+    numbers, crossed, filled = {core: place for place, core in enumerate(cores)}, [], []
+    sets = np.split(rows.sets.nodes, rows.sets.start[1:-1])
+    for stops, routes, core, dual in zip(sets, rows.routes, rows.cores, duals, strict=False):
+        if not routes:
+            filled.append({"stops": stops, "weight": 2 * dual})
+        elif core < 0:
+            crossed.append({"stops": stops, "price": dual * unit})
+        else:
+            others = np.setdiff1d(stops, cores[core].members)
+            crossed.append({"stops": others, "price": dual * unit, "core": numbers[core]})
+    sides = ("leaving", "entering") if "entering" in fields else ("leaving",)
+    proofs = [
+        {"stops": members, "too_few": too_few} | dict(zip(sides, penalties, strict=False))
+        for members, too_few, _, penalties in cores.values()
+    ]
+    return fields | {"cores": proofs, "route_rows": crossed, "length_rows": filled}

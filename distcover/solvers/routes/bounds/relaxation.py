@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from distcover.basics.arrays import Floats, Ints, ints
+from distcover.basics.arrays import Floats, Ints, floats, ints
 from distcover.solvers.routes.distances import Distances
 from distcover.solvers.routes.stops import Table
 
@@ -43,6 +43,11 @@ class Relaxation(NamedTuple):
     @property
     def evidence(self) -> dict[str, Any]:
         return {"stops": self.kept, "home": 0} if self.has_home else {"stops": self.kept}
+
+    @property
+    def room(self) -> Floats:
+        """What one busy route holds at a load of 1, what two do, and so on."""
+        return floats(self.sizes[: min(int(self.routes_at.sum()), len(self.kept))].cumsum())
 
     @property
     def inner(self) -> Floats:
