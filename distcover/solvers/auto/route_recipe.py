@@ -42,6 +42,8 @@ _BOUND_STEPS, _MOVES_PER_LP_ROUND, LABELS_PER_MOVE = 3000, 300, 25
 _SMALL, _STALLED = 330, 50
 #: Each cooling is this much longer than the last. A small instance gains more from many starts.
 _GROWTH, _SMALL_GROWTH = 1.15, 1.04
+#: Long routes must be free to differ in length for a while, or their layout freezes too early.
+_LARGE_SOFTNESS = 4.0
 #: The strong bounds are due after so many coolings without a gain, or at this share of the time.
 _PROOF_ROUNDS, _PROOF_SHARE = 6, 0.3
 #: The most stops for the length program, and for generated routes, in all and in one route.
@@ -153,7 +155,7 @@ class RouteRecipe(Recipe):
         if self.proves and is_due and self.aimed_at == math.inf:
             self.take(RouteRecipe.closing(self))
         moves = None if budget.moves == math.inf else int(budget.moves)
-        schedule = Schedule(moves, budget.counted)
+        schedule = Schedule(moves, budget.counted, 1.0 if self.is_small else _LARGE_SOFTNESS)
         if not context.proved:
             deadline = Deadline(budget.deadline.remaining - self.handling)
             self.cool(schedule if last else schedule.varied(context.rng), deadline, last)

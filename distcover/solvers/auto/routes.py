@@ -35,6 +35,7 @@ from distcover.solvers.routes.distances import MATRIX
 from distcover.solvers.routes.integer_program import routes_within
 from distcover.solvers.routes.measuring import MATRIX_WORK
 from distcover.solvers.routes.search.annealing import Schedule, improvements
+from distcover.solvers.routes.search.merging import merged
 from distcover.solvers.routes.search.routing import COOLING_MOVES, Routing
 from distcover.solvers.routes.stops import Routes, Stops, Table
 from distcover.solvers.routes.subsets import routes_by_depot, share_out
@@ -46,6 +47,8 @@ _FRESH, _RELOCATED = 0.35, 0.45
 _SMALL_FRESH = 0.75
 #: How far from the bound to the cover a large instance's first trial limit lies, and the workers'.
 _FIRST_REACH, _PROBED_REACH = 0.6, (0.8, 0.35)
+#: A mild cooling's moves per stop, and the range of its heat; and the most stops that are merged.
+_REHEAT_MOVES, _REHEAT, _MERGED_STOPS = 100, (0.1, 0.6), 20_000
 _REPORT_SECONDS = 0.1
 #: The first routes take about this many times as long as the first tours of `even`.
 _WALKS = 8
@@ -137,12 +140,44 @@ class _Auto(RouteRecipe):
 
     def cool(self, schedule: Schedule, deadline: Deadline, last: bool) -> None:
         """From a variation on the best routes or, last of all, from those themselves."""
-        search = self.routing.search(self.best if last else self.varied(), self.context.rng)
+        if last and self.merges:
+            self.cool_and_reheat(schedule, deadline)
+        else:
+            self.cooled(self.best if last else self.varied(), self.best, schedule, deadline)
+        self.lengthen_cooling()
+
+    def cool_and_reheat(self, schedule: Schedule, deadline: Deadline) -> None:
+        """After one long cooling, many short and mild ones, each of which mends a few places."""
+        moves, short = schedule.moves and schedule.moves // 2 + 1, _REHEAT_MOVES * self.stops.count
+        first = deadline if schedule.repeatable else deadline.share(0.5)
+        routes = self.cooled(self.best, self.best, replace(schedule, moves=moves), first)
+        left = moves or math.inf
+        while left > 0 and not (deadline.expired or self.context.proved):
+            heat = math.exp(self.context.rng.uniform(*np.log(_REHEAT)))
+            mild = replace(
+                schedule.varied(self.context.rng), moves=int(min(short, left)), heat=heat
+            )
+            routes, left = self.cooled(routes, routes, mild, deadline), left - short
+
+    def cooled(self, start: Routes, kept: Routes, schedule: Schedule, deadline: Deadline) -> Routes:
+        """The outcome of one cooling, merged with the kept routes where that is possible."""
+        search = self.routing.search(start, self.context.rng)
+        if self.merges:
+            search.forget_start()
         for routes in improvements(search, schedule, deadline):
             self.offer(routes, search.record)
             if self.context.proved:
-                break
-        self.lengthen_cooling()
+                return routes
+        if not self.merges:
+            return search.best()
+        routes = merged(self.routing, kept, search.best(), self.context.deadline)
+        self.offer(routes, float(self.routing.loads(routes).max()))
+        return routes
+
+    @property
+    def merges(self) -> bool:
+        fits = self.routing.rooted and self.routing.space.symmetric and self.record < math.inf
+        return fits and not self.is_small and self.stops.count <= _MERGED_STOPS
 
     def findings(self) -> tuple[Routes, float]:
         return self.best, self.record

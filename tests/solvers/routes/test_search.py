@@ -10,7 +10,11 @@ from distcover.kernels.paths import Network
 from distcover.solvers.routes import measuring
 from distcover.solvers.routes.distances import MATRIX, distances
 from distcover.solvers.routes.search.annealing import Duties, RouteSearch, Schedule, _listed
+from distcover.solvers.routes.search.merging import merged
+from distcover.solvers.routes.search.routing import Routing
 from distcover.solvers.routes.search.splitting import relocate_route, split_route
+from distcover.solvers.routes.stops import Stops
+from distcover.solvers.routes.travel import Travel
 
 
 def all_distances(space, size):
@@ -115,3 +119,31 @@ def test_splitting_gives_each_cluster_its_own_depot():
 
 def current(search):
     return _listed(search._stops["after"].copy(), search._routes["head"].copy())
+
+
+def test_merging_takes_the_better_side_of_each_difference():
+    turns = np.linspace(0, 2 * np.pi, 30, endpoint=False)
+    ring = dc.Graph.from_points(np.column_stack((np.cos(turns), np.sin(turns))))
+    stops = Stops(Travel(dc.MinMaxTour(ring, 2, roots=[0])))
+    routing = Routing(stops.measure(Deadline()), stops.fleet)
+    best = [np.append(29, np.arange(29)), np.array([30])]
+    first, second = ([route.copy() for route in best] for _ in range(2))
+    first[0][5:8], second[0][20:24] = best[0][7:4:-1], best[0][23:19:-1]
+    found = merged(routing, first, second, Deadline())
+    assert routing.loads(found) == pytest.approx(routing.loads(best))
+
+
+def test_merged_routes_serve_every_stop_and_are_hardly_longer_than_either():
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        graph, given = dc.Graph.from_points(rng.random((12, 2))), {"service": 0.1 * (seed % 2)}
+        stops = Stops(Travel(dc.MinMaxTour(graph, roots=[0, 0, 1], shifts=[2, 3, 4], **given)))
+        routing = Routing(stops.measure(Deadline()), stops.fleet)
+        orders = [rng.permutation(10)]
+        orders.append(np.where(orders[0] < 4, (orders[0] + 1) % 4, orders[0]))
+        cuts = np.sort(rng.integers(11, size=2))
+        sides = [list(map(np.append, range(10, 13), np.split(order, cuts))) for order in orders]
+        found = merged(routing, *sides, Deadline())
+        assert [route[0] for route in found] == [10, 11, 12]
+        assert sorted(np.concatenate(found)) == list(range(13))
+        assert routing.loads(found).max() <= 1.002 * min(routing.loads(s).max() for s in sides)

@@ -102,8 +102,8 @@ class Rows(NamedTuple):
     def weakened(self, limit: float) -> "Rows":
         """A row that is not proved for this limit asks for one route, as any set does."""
         lapsed = self.valid_below <= limit
-        pairs = (1, self.routes), (np.inf, self.valid_below), (-1, self.cores)
-        return Rows(self.sets, *(np.where(lapsed, *pair) for pair in pairs))
+        routes, cores = np.where(lapsed, 1, self.routes), np.where(lapsed, -1, self.cores)
+        return Rows(self.sets, routes, np.where(lapsed, np.inf, self.valid_below), cores)
 
     def limits(self, lengths: Lengths) -> Floats:
         service = np.bincount(self.sets.owners, lengths.service[self.sets.nodes], self.sets.size)

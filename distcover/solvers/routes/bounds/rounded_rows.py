@@ -104,8 +104,10 @@ class RoundedRows:
     def _proves(self, members: Ints, routes: int, limit: float) -> bool:
         """Whether so many routes cannot serve the stops, which are then the last of the cores."""
         core = self.limits.core(members, routes, target := limit * self._lengths.unit)
-        self.cores += [core] * (core.limit > target)
-        return core.limit > target
+        if core.limit <= target:
+            return False
+        self.cores.append(core)
+        return True
 
     def _row(self, number: int, members: Ints) -> Rows:
         _, too_few, limit, _ = self.cores[number]

@@ -1,6 +1,7 @@
 """Simulated annealing on routes, to lower the greatest of their loads."""
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -61,7 +62,7 @@ class Schedule:
     def varied(self, rng: Generator) -> "Schedule":
         """Instances differ in the temper that suits them, and each temper has its own traps."""
         softness, heat = np.exp(rng.uniform(*np.log(_VARIED))).tolist()
-        return replace(self, softness=softness, heat=heat)
+        return replace(self, softness=self.softness * softness, heat=heat)
 
 
 class Duties(NamedTuple):
@@ -109,6 +110,10 @@ class RouteSearch:
 
     def best(self) -> list[Ints]:
         return _listed(self._scratch.best_after, self._scratch.best_heads)
+
+    def forget_start(self) -> None:
+        """Let the best routes be this search's own, even if those at its start were better."""
+        self.record = sys.float_info.max
 
     def anneal(self, schedule: Schedule, deadline: Deadline) -> Iterator[None]:
         """Follow the schedule, and yield after each round of some milliseconds."""
