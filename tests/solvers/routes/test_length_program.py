@@ -1,7 +1,7 @@
 """The rows of the length program against covers, and the bounds on routes against optima."""
 
 from functools import cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -93,16 +93,15 @@ def test_so_many_routes_serve_a_set_at_no_less_than_its_limit():
     rng, ratios = np.random.default_rng(0), []
     for case in fleets():
         limits = SetLimits(case.relaxation)
-        limits.follow(*rng.integers(case.stops.count, size=(2, 60)))
-        shortest = np.min([each.lengths for each in case.subsets], axis=0) / case.best
+        limits.follow(*np.nonzero(np.triu(rng.random((case.stops.count,) * 2) < 0.7, 1)))
+        loads = np.array([each.lengths for each in case.subsets]) / case.fleet.sizes[:, None]
+        loads[:, 0] = 0.0
         for size in range(1, 8):
             members = ints(rng.permutation(case.stops.count)[:size])
-            within = shortest[(np.arange(1 << size)[:, None] >> np.arange(size) & 1) @ 2**members]
-            within[0] = 0.0
-            sizes = case.relaxation.sizes[: rng.integers(1, 4)]
-            if 0 < (least := least_greatest(within / sizes[:, None])) < np.inf:
-                target = 0.9 * least * case.best
-                ratios.append(limits.core(members, len(sizes), target).limit / case.best / least)
+            within = loads[:, (np.arange(1 << size)[:, None] >> np.arange(size) & 1) @ 2**members]
+            routes = min(len(within), rng.integers(1, 4))
+            if 0 < (least := min(map(least_greatest, combinations(within, routes)))) < np.inf:
+                ratios.append(limits.core(members, routes, 0.9 * least).limit / least)
     assert max(ratios) <= 1
     assert np.median(ratios) > 0.8
 
