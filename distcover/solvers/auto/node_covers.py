@@ -191,7 +191,9 @@ class _Auto(Recipe):
         deadline, moves, counted = budget
         work = _LOOKS_PER_SECOND * min(deadline.remaining, _LONGEST_BOUND_SECONDS)
         branchings = int(min(1 + moves / _MOVES_PER_BRANCHING, branching.UNLIMITED))
-        return Effort(deadline, _LOOKS_PER_MOVE * moves if counted else work, branchings)
+        return Effort(
+            deadline, _LOOKS_PER_MOVE * moves if counted else work, branchings, self.context.rng
+        )
 
 
 class _Exact(_Auto):

@@ -35,7 +35,10 @@ class CountInstance:
     @cached_property
     def shares(self) -> Floats:
         """One row per weight, one column per edge."""
-        return share_of(self.graph.edge_weights(self.edges.ids)[self.kinds], self.bounds[:, None])
+        return self.shares_of(self.edges)
+
+    def shares_of(self, edges: Edges) -> Floats:
+        return share_of(self.graph.edge_weights(edges.ids)[self.kinds], self.bounds[:, None])
 
     @cached_property
     def forest(self) -> Forest:
@@ -45,10 +48,20 @@ class CountInstance:
     def forest_under(self, shares: Floats) -> Forest:
         return Forest.minimum(self.n, self.fitting(shares))
 
+    def layers(self, edges: Edges, weighting: Floats) -> list[Edges]:
+        """Lists of these edges with costs, such that each part is within 1 in one of the lists.
+
+        A weak cover has one for each weight. Any other has one, with this mean of the shares.
+        """
+        shares = self.shares if edges is self.edges else self.shares_of(edges)
+        if isinstance(self.problem, WeakCover):
+            return [edges.costing(row)[row <= self.room] for row in shares]
+        fit = shares.max(axis=0) <= self.room
+        return [edges[fit].costing(np.einsum("i,ij->j", weighting, shares[:, fit]))]
+
     def weighted(self, weighting: Floats) -> Forest:
-        """The forest of the edges that meet every bound, under a weighted mean of the shares."""
-        mean = np.einsum("i,ij->j", weighting, np.minimum(self.shares, 2.0))
-        return self.forest_under(np.where(self.shares.max(axis=0) <= self.room, mean, np.inf))
+        """A strong cover's minimum spanning forest under a weighted mean of the shares."""
+        return Forest.minimum(self.n, self.layers(self.edges, weighting)[0])
 
     def fitting(self, shares: Floats, longest: float = 1 + 2 * BOUND_SLACK) -> Edges:
         """The edges with these shares as their costs, up to the longest that a part can hold."""

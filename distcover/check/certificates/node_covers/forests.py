@@ -7,7 +7,7 @@ from distcover.basics.arrays import Floats, Ints, ints, marked
 from distcover.check.certificates.evidence import ROUNDING, Evidence, require
 from distcover.check.certificates.node_covers.links import (
     Links,
-    edges_where,
+    edges_within,
     nearest,
     spanning_edges,
     stop_forest,
@@ -82,7 +82,7 @@ def pairing(problem: Problem, evidence: Evidence) -> float:
     """A tree meets at most two components of the edges within half its bound (Khani)."""
     trial, graph, n = Trial(problem, evidence), problem.graph, problem.graph.n
     require(problem.shape == "tree" and not problem.many_weights, "it is for trees of one weight")
-    edges = edges_where(graph, lambda edges: trial.layers(edges)[0] <= 1)
+    edges = edges_within(graph, trial.layers)
     links = Links(n, *graph.ends(edges), trial.layers(edges)[0])
     short = links.only(links.costs <= 0.5).forest()
     labels = short.components()

@@ -50,11 +50,12 @@ def spanning_edges(graph: Graph) -> Ints:
     return pair_keys(graph.n, order[1:], parents[order[1:]])
 
 
-def edges_where(graph: Graph, wanted: Callable[[Ints], Flags]) -> Ints:
+def edges_within(graph: Graph, layers: Callable[[Ints], Floats], most: float = 1.0) -> Ints:
+    """The edges that cost no more than this in some layer."""
     if not graph.metric:
-        return np.flatnonzero(wanted(graph.all_edges()))
+        return np.flatnonzero(layers(graph.all_edges()).min(axis=0) <= most)
     rows = (node * graph.n + np.arange(node + 1, graph.n) for node in range(graph.n))
-    return np.concatenate([row[wanted(row)] for row in rows])
+    return np.concatenate([row[layers(row).min(axis=0) <= most] for row in rows])
 
 
 def nearest(graph: Graph, sources: Ints) -> tuple[Floats, Ints]:

@@ -4,8 +4,8 @@ A region or a weighting comes first. Then, if parts are small, set cover may als
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,8 +17,10 @@ from distcover.kernels.edges import Edges, has_all_edges, working_edges
 from distcover.kernels.points import nearest_edges
 from distcover.problems import MixedBounds, WeakCover
 from distcover.proof import Proof
+from distcover.solvers.node_cover.bounds.holdable import Kind
+from distcover.solvers.node_cover.bounds.penalties import TreePenalties, WalkPenalties, steps_within
 from distcover.solvers.node_cover.bounds.regions import region_bound
-from distcover.solvers.node_cover.bounds.set_cover import Kind, SetCover
+from distcover.solvers.node_cover.bounds.set_cover import SetCover
 from distcover.solvers.node_cover.count_instance import CountInstance, share_of
 from distcover.solvers.node_cover.minmax_instance import MinMaxInstance
 from distcover.solvers.node_cover.parts import Parts
@@ -32,17 +34,20 @@ Finding = tuple[Parts | None, float]
 _MOST_KINDS = 32
 _NEIGHBOURS = 48
 _PROBES = 8
+#: Legs are measured up to this many times what one more part saves the forest.
+_REACH = 2.2
 
 
 @dataclass(frozen=True)
 class Effort:
-    """CountInstance that do not depend on the clock, beside the deadline."""
+    """Limits that do not depend on the clock, beside the deadline."""
 
     deadline: Deadline
     #: Looks at an edge, when listing sets or weighing regions.
     work: float
     #: Nodes of a branch-and-bound tree.
     branchings: int
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
 
 
 def lighter_findings(
@@ -71,6 +76,8 @@ def lighter_findings(
             high = unsettled = float(parts.weights.max())
         elif needed > instance.k:
             low = bound + instance.whole
+            if listed and listed.bound > instance.k:
+                yield None, instance.at_least(low, "listed-parts", {"prizes": listed.prizes})
         else:
             unsettled = bound
         yield parts, low * instance.scale
@@ -80,37 +87,94 @@ def fewer_findings(
     instance: CountInstance, low: float, high: float, effort: Effort
 ) -> Iterator[Finding]:
     """For a count problem whose optimum is at least `low`, and that has `high` parts to beat."""
-    best = int(high)
-    problem, prices = instance.problem, np.eye(len(instance.kinds))
-    if not isinstance(problem, WeakCover) and len(prices) > 1:
-        weighted, prices = best_weighting(instance, effort.deadline)
+    best, problem, weighting = int(high), instance.problem, np.ones(1)
+    if not isinstance(problem, WeakCover) and len(instance.kinds) > 1:
+        weighted, weighting = best_weighting(instance, effort.deadline)
         yield None, weighted
-        if max(low, weighted) >= high:
+        if (low := max(low, weighted)) >= high:
             return
-    edges = _all_edges_within(instance.graph, instance.bounds, isinstance(problem, WeakCover))
-    if edges is None:
-        return
-    shares = share_of(
-        instance.graph.edge_weights(edges.ids)[instance.kinds], instance.bounds[:, None]
-    )
-    if isinstance(problem, WeakCover):
-        kinds = [Kind(edges.costing(row), instance.room, instance.n) for row in shares]
-    else:
-        fit = shares.max(axis=0) <= instance.room
-        edges = edges[fit].costing(prices[0] @ shares[:, fit])
-        kinds = [Kind(edges, instance.room, instance.n)]
-    if isinstance(problem, MixedBounds):
-        bounds, counts = np.unique(np.sort(problem.bounds)[::-1][: best - 1], return_counts=True)
-        budgets = share_of(bounds, instance.bounds[0]) * instance.room + instance.room - 1
-        kinds = [Kind(edges, *kind) for kind in zip(budgets.tolist(), counts.tolist(), strict=True)]
-    listed = len(kinds) <= _MOST_KINDS and SetCover.listed(
-        instance.n, kinds, effort.work, effort.deadline
-    )
-    if listed:
-        parts, needed = _cover_by(listed, best - 1, effort)
-        # Walks and several bounds were only relaxed to trees of one weight.
-        usable = parts is not None and problem.shape == "tree" and instance.fits(parts)
-        yield parts if usable else None, min(needed, best)
+    found = yield from _listed_findings(instance, weighting, best, effort, exact=True)
+    if not found:
+        yield None, (penalised := _penalised(instance, weighting, low, best, effort))
+        if math.ceil(penalised) < best:
+            yield from _listed_findings(instance, weighting, best, effort, exact=False)
+
+
+def _listed_findings(
+    instance: CountInstance, weighting: Floats, best: int, effort: Effort, exact: bool
+) -> Generator[Finding, None, bool]:
+    """Set cover by the parts as they are, or by trees of one weight. False if they are too many."""
+    kinds = _kinds_of_parts(instance, weighting, best - 1, exact)
+    if not (listed := kinds and SetCover.listed(instance.n, kinds, effort.work, effort.deadline)):
+        return False
+    listed.relax(best - 1, effort.deadline)
+    fields = {"prizes": listed.prizes, "weighting": weighting} | ({"exact": 1} if exact else {})
+    yield None, Proof(min(listed.bound, best), "listed-parts", fields)
+
+    def usable(parts: Parts | None) -> Parts | None:
+        is_shaped = exact or instance.problem.shape == "tree"
+        return parts if parts and is_shaped and instance.fits(parts) else None
+
+    if exact and listed.bound <= best - 1:
+        deadline = effort.deadline.share(0.5 if listed.is_branchable(best - 1) else 1.0)
+        if parts := usable(listed.search(best - 1, effort.work, effort.rng, deadline)):
+            best = len(parts)
+            yield parts, 0.0
+    if listed.bound <= best - 1:
+        parts, needed = listed.branch(best - 1, effort.deadline.share(0.6), effort.branchings)
+        yield usable(parts), min(needed, best)
+    return True
+
+
+def _kinds_of_parts(
+    instance: CountInstance, weighting: Floats, most: int, exact: bool
+) -> list[Kind]:
+    """None are left if they cannot be listed, or are not `exact` but would be the same."""
+    problem, n, room = instance.problem, instance.n, instance.room
+    is_weak, walks = isinstance(problem, WeakCover), problem.shape == "path"
+    is_plain = not walks and (is_weak or len(instance.kinds) == 1)
+    if (is_plain and not exact) or len(instance.kinds) > _MOST_KINDS:
+        return []
+    if (edges := _all_edges_within(instance.graph, instance.bounds, is_weak)) is None:
+        return []
+    shares = instance.shares_of(edges)
+    if exact and not is_plain:
+        limited = shares[:, None] if is_weak else shares[None]
+        return [Kind(edges, room, n, shares=rows, walks=walks) for rows in limited]
+    layers = instance.layers(edges, weighting)
+    if not isinstance(problem, MixedBounds):
+        return [Kind(layer, room, n) for layer in layers]
+    bounds, counts = np.unique(np.sort(problem.bounds)[::-1][:most], return_counts=True)
+    budgets = share_of(bounds, instance.bounds[0]) * room + room - 1
+    kinds = [Kind(layers[0], *kind) for kind in zip(budgets.tolist(), counts.tolist(), strict=True)]
+    return kinds if len(kinds) <= _MOST_KINDS else []
+
+
+def _penalised(
+    instance: CountInstance, weighting: Floats, low: float, best: int, effort: Effort
+) -> float:
+    """The Lagrangian bound for walks or for weak trees; 0 for other problems, or if too slow."""
+    problem, n, room = instance.problem, instance.n, instance.room
+    work, deadline = effort.work / 2, effort.deadline.share(0.6)
+    is_weak = isinstance(problem, WeakCover)
+    is_mixed = is_weak and len(instance.kinds) > 1 and instance.complete
+    if not (problem.shape == "path" or is_mixed) or not steps_within(work, len(instance.edges)):
+        return 0.0
+    layers = instance.layers(instance.edges, weighting)
+    # What one more part saves the forest.
+    saving = min(layer.spanning(n).costs[: n - int(low) + 1].max(initial=0.0) for layer in layers)
+    if problem.shape == "tree":
+        edges, shares = instance.edges, instance.shares
+        shares = np.where((shares <= room) & (edges.tails != edges.heads), shares, np.inf)
+        trees = TreePenalties(n, edges, shares, saving, room)
+        return trees.proof(best, steps_within(work, shares.size), deadline)
+    reach = min(1.0, _REACH * saving)
+    if (near := _all_edges_within(instance.graph, instance.bounds * reach, weak=True)) is None:
+        return 0.0
+    walks = WalkPenalties.within(n, instance.layers(near, weighting), reach, room, work, deadline)
+    if walks is None:
+        return 0.0
+    return walks.proof(best, steps_within(work, len(walks.legs)), deadline, weighting=weighting)
 
 
 def _cover_by(listed: SetCover, most: int, effort: Effort) -> Finding:
@@ -165,4 +229,4 @@ def best_weighting(instance: CountInstance, deadline: Deadline) -> tuple[Proof, 
             6 * (totals / (totals.max() or 1.0) - 1) / (1 + round_number) ** 0.5
         )
         prices /= prices.sum()
-    return Proof(best[0], "lightest-forest", {"weighting": best_prices}), best_prices[None]
+    return Proof(best[0], "lightest-forest", {"weighting": best_prices}), best_prices

@@ -2,28 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
+from numpy.random import Generator
 from scipy.sparse import csr_array, vstack
 
-from distcover.basics.arrays import Floats, Ints, distinct, floats, frozen, ints
+from distcover.basics.arrays import Floats, Ints, distinct, floats, ints
 from distcover.basics.clock import Deadline
-from distcover.kernels.adjacency import edges_at
-from distcover.kernels.edges import Edges
 from distcover.kernels.highs import Model
-from distcover.kernels.jit import kernel
-from distcover.kernels.primitives import NarrowInts
+from distcover.solvers.node_cover.bounds.holdable import Holdable, Kind, holdable
 from distcover.solvers.node_cover.parts import Parts
-
-_FREE, _INSIDE, _LEFT_OUT = range(3)
-#: Work is counted in looks at an edge. One call of the kernel takes about a twentieth of a second.
-_SLICE = 30_000_000
-_MOST_ENTRIES = 40_000_000
-
-_Graph = tuple[Ints, Ints, Floats, Ints]
-_Stack = tuple[Ints, Floats, Ints, Ints, Ints]
-
+from distcover.solvers.node_cover.search.set_swaps import fewer_sets
 
 _ROUNDS, _STEPS = 60, 150
 #: How much longer the primal steps are than the dual ones.
@@ -33,21 +22,12 @@ _ENTERING = 3
 _MOST_BRANCHED = 4000
 
 
-@dataclass(frozen=True)
-class Kind:
-    """At most `count` parts, each a tree of these edges within the budget, at the root if any."""
-
-    edges: Edges
-    budget: float
-    count: int
-    root: int | None = None
-
-
 class SetCover:
     """The fewest listed sets that hold every node, with no more of a kind than its count."""
 
-    def __init__(self, n: int, kinds: Sequence[Kind], lists: list[csr_array]) -> None:
-        self.n, self.kinds = n, kinds
+    def __init__(self, n: int, found: Sequence[Holdable]) -> None:
+        kinds, lists = [each.kind for each in found], [each.sets for each in found]
+        self.n, self.kinds, self._found = n, kinds, found
         self._sets = lists[0] if len(lists) == 1 else csr_array(vstack(lists, format="csr"))
         self._kind = np.repeat(np.arange(len(kinds)), [rows.shape[0] for rows in lists])
         #: The rows of the program are the nodes, then the kinds with their signs turned.
@@ -57,19 +37,22 @@ class SetCover:
         self._error = (int(np.diff(self._sets.indptr).max()) + 2) * 2.0**-23
         self.bound = 0.0
 
+    @property
+    def prizes(self) -> Floats:
+        """The evidence for `bound`: no set's nodes have more than 1, beside its kind's price."""
+        return self._duals[: self.n].copy()
+
     @classmethod
     def listed(
         cls, n: int, kinds: Sequence[Kind], work: float, deadline: Deadline
     ) -> "SetCover | None":
         """None if the sets are too many for the work, which counts looks at an edge."""
-        lists = []
+        found = []
         for kind in kinds:
-            edges = kind.edges[kind.edges.costs <= kind.budget]
-            rows = holdable_sets(n, edges, kind.budget, kind.root, work / len(kinds), deadline)
-            if rows is None:
+            if (sets := holdable(n, kind, work / len(kinds), deadline)) is None:
                 return None
-            lists.append(rows)
-        return cls(n, kinds, lists)
+            found.append(sets)
+        return cls(n, found)
 
     def relax(self, enough: float, deadline: Deadline) -> float:
         """Raise `bound` towards the linear program's value, or until it passes `enough`.
@@ -81,7 +64,7 @@ class SetCover:
         last_entry[self._sets.indices] = np.arange(self._sets.nnz, dtype=np.int32)
         backbone = distinct(ints(np.searchsorted(self._sets.indptr, last_entry, side="right") - 1))
         if backbone[0] < 0:
-            self.bound = math.inf
+            self.bound, self._duals[: self.n] = math.inf, last_entry < 0
             return self.bound
         duals = np.append(np.full(self.n, min(1.0, enough / self.n)), np.zeros(len(self.kinds)))
         working, usage, value = backbone, np.zeros(len(backbone)), math.inf
@@ -104,11 +87,17 @@ class SetCover:
             value = usage.sum() + np.maximum(self._needs - usage @ columns, 0.0).sum()
         return self.bound
 
+    def search(self, most: int, work: float, rng: Generator, deadline: Deadline) -> Parts | None:
+        """A cover of at most `most` parts, if swaps find one. Call `relax` first."""
+        if any(kind.count < min(most, self.n) for kind in self.kinds):
+            return None
+        aims = range(max(1, math.ceil(self.bound)), most + 1)
+        chosen = fewer_sets(self._sets, self.prizes, aims, work, rng, deadline)
+        return None if chosen is None else self._parts(chosen)
+
     def branch(self, most: int, deadline: Deadline, nodes: int) -> tuple[Parts | None, float]:
         """A cover of at most `most` parts if HiGHS finds one, and a bound. Call `relax` first."""
-        costs = 1 + self._duals[self.n :][self._kind] - self._prizes(self._duals)
-        # No cover of `most` sets has one whose reduced cost exceeds the gap.
-        chosen = np.flatnonzero(costs <= most - self.bound + self._error * (2 + self._duals.max()))
+        chosen = self._useful(most)
         if not len(chosen) or len(chosen) > _MOST_BRANCHED or deadline.expired:
             return None, self.bound if len(chosen) else most + 1
         model = Model(mip_max_nodes=nodes)
@@ -118,8 +107,16 @@ class SetCover:
         model.set_integer(np.arange(len(chosen)))
         answer = model.solve_mip(deadline)
         bound = most + 1 if answer.status == "infeasible" else min(most + 1, answer.bound - 1e-4)
-        cover = None if answer.values is None else self._trees(chosen[answer.values > 0.5])
+        cover = None if answer.values is None else self._parts(chosen[answer.values > 0.5])
         return cover, max(self.bound, bound)
+
+    def is_branchable(self, most: int) -> bool:
+        return len(self._useful(most)) <= _MOST_BRANCHED
+
+    def _useful(self, most: int) -> Ints:
+        """No cover of `most` sets has one whose reduced cost exceeds the gap."""
+        costs = 1 + self._duals[self.n :][self._kind] - self._prizes(self._duals)
+        return np.flatnonzero(costs <= most - self.bound + self._error * (2 + self._duals.max()))
 
     def _columns(self, sets: Ints) -> csr_array:
         rows = self._sets[sets]
@@ -160,15 +157,12 @@ class SetCover:
             chosen.append(good[pick[pick >= 0]])
         return np.concatenate(chosen)
 
-    def _trees(self, sets: Ints) -> Parts:
-        found = []
-        for number, kind in enumerate(self.kinds):
-            rows, edges = self._sets[sets[self._kind[sets] == number]], kind.edges
-            owners, inside = rows[:, edges.tails].multiply(rows[:, edges.heads]).nonzero()
-            starts = ints(rows.indices[rows.indptr[:-1]])
-            starts = starts if kind.root is None else np.full(len(starts), kind.root)
-            found.append(Parts(starts, ints(owners), edges[ints(inside)]))
-        return Parts.joined(found).as_trees(self.n)
+    def _parts(self, sets: Ints) -> Parts:
+        firsts = np.searchsorted(self._kind, np.arange(len(self._found)))
+        mine = (sets[self._kind[sets] == number] - first for number, first in enumerate(firsts))
+        return Parts.joined(
+            [each.parts(rows) for each, rows in zip(self._found, mine, strict=True)]
+        )
 
 
 def _first_order(
@@ -186,84 +180,3 @@ def _first_order(
         mean_usage += usage
         mean_duals += duals
     return mean_usage / _STEPS, mean_duals / _STEPS
-
-
-def holdable_sets(
-    n: int, edges: Edges, budget: float, root: int | None, work: float, deadline: Deadline
-) -> csr_array | None:
-    """One row per set, such that every tree within the budget (at the root) lies inside some row.
-
-    Each row's own minimum spanning tree is within the budget. Returns None once it is plain that
-    the list needs more work, time or memory than it may have.
-    """
-    start, neighbour, edge = edges_at(n, edges.tails, edges.heads)
-    # Each set is listed from its first node in this order, which is mixed to make the pace even.
-    order = np.random.default_rng(0).permutation(n) if root is None else ints([root])
-    graph = start, neighbour, frozen(floats(edges.costs[edge])), frozen(ints(order))
-    state, members = np.zeros((2, n), np.int64)
-    frontier, cursor = np.zeros(len(edge) + 1, np.int64), np.zeros(4, np.int64)
-    stack = np.zeros((n + 2, 2), np.int64), np.zeros(n + 2), frontier, state, members
-    out, chunks, spent, stored = np.empty(n + 2**21, np.int32), [], 0, 0
-    while cursor[0] < len(order):
-        # A set of s nodes comes up early with about s times the even chance; 8 is a cautious s.
-        seen = min(1.0, 8 * (cursor[0] + 1) / len(order))
-        if spent > work * seen or stored > _MOST_ENTRIES * seen or deadline.expired:
-            return None
-        allowed = int(min(_SLICE, work / 16 + 1))
-        size, looks = _list_sets(graph, float(budget), stack, cursor, out, allowed)
-        chunks.append(out[:size].copy())
-        spent, stored = spent + looks, stored + size
-    flat = np.concatenate(chunks)
-    ends = np.flatnonzero(flat < 0)
-    flat[ends] = ~flat[ends]
-    offsets = np.append(0, ends + 1).astype(np.int32)
-    return csr_array((np.ones(len(flat), np.float32), flat, offsets), shape=(len(ends), n))
-
-
-@kernel
-def _list_sets(
-    graph: _Graph, budget: float, stack: _Stack, cursor: Ints, out: NarrowInts, allowed: int
-) -> tuple[int, int]:
-    """Prim's algorithm that either takes or leaves out each next node, so it meets each set once.
-
-    A set is written, with its last node complemented, unless a node left out would still fit.
-    `cursor` holds the place in `order`, the depth, the set's size and the frontier's size.
-    """
-    (start, neighbour, cost, order), (choices, lefts, frontier, state, members) = graph, stack
-    place, depth, size, reach = cursor[0], cursor[1], cursor[2], cursor[3]
-    written = looks = 0
-    while place < len(order) and looks < allowed and written + len(state) <= len(out):
-        left = lefts[depth] if depth else budget
-        node, cheapest, maximal = order[place], 0.0, True
-        if depth:
-            node, cheapest = -1, math.inf
-            for index in range(reach):
-                entry = frontier[index]
-                if cost[entry] <= left:
-                    other = neighbour[entry]
-                    if state[other] == _FREE and cost[entry] < cheapest:
-                        node, cheapest = other, cost[entry]
-                    maximal &= state[other] != _LEFT_OUT
-        looks += reach + 16
-        if node >= 0:
-            choices[depth, 0], choices[depth, 1] = node, reach
-            state[node], members[size], size, depth = _INSIDE, node, size + 1, depth + 1
-            lefts[depth] = left - cheapest
-            for entry in range(start[node], start[node + 1]):
-                if cost[entry] <= lefts[depth] and state[neighbour[entry]] != _INSIDE:
-                    frontier[reach], reach = entry, reach + 1
-            continue
-        if maximal:
-            for index in range(size):
-                out[written + index] = members[index]
-            written += size
-            out[written - 1] = ~out[written - 1]
-        while state[choices[depth - 1, 0]] == _LEFT_OUT:
-            depth -= 1
-            state[choices[depth, 0]] = _FREE
-        state[choices[depth - 1, 0]], reach = _LEFT_OUT, choices[depth - 1, 1]
-        size, lefts[depth] = size - 1, lefts[depth - 1]
-        if depth == 1:
-            place, depth = place + 1, 0
-    cursor[0], cursor[1], cursor[2], cursor[3] = place, depth, size, reach
-    return written, looks

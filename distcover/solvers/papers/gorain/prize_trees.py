@@ -10,7 +10,7 @@ from distcover.kernels.primitives import Heap, heap_pop, heap_push, new_heap
 #: An edge with no more slack than this is tight, so costs should be about 1.
 TIGHT = 1e-13
 
-_Edges = tuple[Ints, Floats, Ints]
+_Edges = tuple[Ints, Floats, Floats]
 _Tables = tuple[Ints, Floats]
 
 
@@ -20,21 +20,52 @@ def prize_tree(tails: Ints, heads: Ints, costs: Floats, prizes: Floats, root: in
     cost(T) - 2 prize(T) <= 2 (cost(S) - prize(S)). A branch stays only if it gains.
     """
     n, m = len(prizes), len(tails)
-    costs, prizes = frozen(floats(costs)), frozen(floats(prizes))
-    ends, tight = frozen(ints(np.column_stack((tails, heads)).ravel())), np.zeros(m, np.int64)
-    clusters, waiting = (
-        (np.full((3, n), -1), np.zeros((3, n))),
-        (np.full(2 * m, -2), np.full(m, np.inf)),
-    )
-    _grow((ends, costs, tight), prizes, int(root), clusters, waiting, new_heap(2 * m + 2))
-    grown = np.flatnonzero(tight)
+    grown = np.flatnonzero(_tight_times(tails, heads, costs, prizes, root) < np.inf)
     order, parent, parent_edge = rooted_forest(n, tails[grown], heads[grown], ints([root]))
-    gains = 2 * prizes
+    gains = 2 * floats(prizes)
     gains[order[1:]] -= costs[grown[parent_edge[order[1:]]]]
     _prune(order, parent, gains)
     kept = np.zeros(m, dtype=np.bool_)
     kept[grown[parent_edge[order[1:]]]] = gains[order[1:]] > 0
     return kept
+
+
+def moats(
+    tails: Ints, heads: Ints, costs: Floats, prizes: Floats, root: int
+) -> tuple[Ints, Floats]:
+    """The growth's clusters, single nodes first: the one that each went into, and its width.
+
+    A cluster that went into none has the number past the last.
+    """
+    times, n = _tight_times(tails, heads, costs, prizes, root), len(prizes)
+    joins = np.argsort(times, kind="stable")[: (times < np.inf).sum()]
+    parents, tops = [n + len(joins)] * (n + len(joins)), list(range(n + len(joins)))
+    begins, ends = [0.0] * n, np.where(np.arange(n) == root, 0.0, prizes).tolist()
+
+    def top(cluster: int) -> int:
+        while tops[cluster] != cluster:
+            tops[cluster] = cluster = tops[tops[cluster]]
+        return cluster
+
+    for new, edge in enumerate(joins.tolist(), n):
+        now, sides, anchor = float(times[edge]), (top(tails[edge]), top(heads[edge])), top(root)
+        left = sum(max(0.0, ends[side] - now) for side in sides)
+        for side in sides:
+            parents[side], tops[side], ends[side] = new, new, min(now, ends[side])
+        begins.append(now)
+        ends.append(now if anchor in sides else now + left)
+    return ints(parents), np.maximum(floats(ends) - begins, 0.0)
+
+
+def _tight_times(tails: Ints, heads: Ints, costs: Floats, prizes: Floats, root: int) -> Floats:
+    """When each edge joined two clusters; infinite if it never did."""
+    n, m = len(prizes), len(tails)
+    ends, tight = frozen(ints(np.column_stack((tails, heads)).ravel())), np.full(m, np.inf)
+    clusters = np.full((3, n), -1), np.zeros((3, n))
+    waiting = np.full(2 * m, -2), np.full(m, np.inf)
+    edges = ends, frozen(floats(costs)), tight
+    _grow(edges, frozen(floats(prizes)), int(root), clusters, waiting, new_heap(2 * m + 2))
+    return tight
 
 
 @kernel
@@ -96,7 +127,7 @@ def _grow(
                 size = heap_push(heap, size, due[edge], edge)
             continue
 
-        tight[edge] = 1
+        tight[edge] = now
         anchor = _cluster(links, clocks, root, now)[0]
         left = max(0.0, clocks[2, one] - now) + max(0.0, clocks[2, other] - now)
         if anchor in (one, other):

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +11,14 @@ from distcover.basics.clock import Deadline
 from distcover.context import Context, Outcome
 from distcover.kernels.edges import Edges
 from distcover.problems import WeakCover
+from distcover.proof import Proof
 from distcover.solution import Solution
 from distcover.solvers.node_cover.bounds.quick import begin_count
 from distcover.solvers.node_cover.count_instance import HALF, CountInstance
 from distcover.solvers.node_cover.forest import Forest
 from distcover.solvers.node_cover.parts import Parts
 from distcover.solvers.node_cover.walks import around
-from distcover.solvers.papers.gorain.prize_trees import TIGHT, prize_tree
+from distcover.solvers.papers.gorain.prize_trees import TIGHT, moats, prize_tree
 
 #: Walks per optimal part that one round of `gorain` can add; docs/departures.md has the proof.
 _WALKS_PER_ROUND = 17
@@ -34,6 +36,12 @@ class Layer:
         """Goemans and Williamson's tree at the hub, with this prize on each open node."""
         edges, prizes = self.edges, np.append(open_nodes * prize, 0.0)
         return edges[prize_tree(edges.tails, edges.heads, edges.costs, prizes, self.hub)]
+
+    def moats(self, open_nodes: Flags, prize: float) -> dict[str, Any]:
+        """That tree's moats, at half their width."""
+        edges, prizes = self.edges, np.append(open_nodes * prize, 0.0)
+        parents, widths = moats(edges.tails, edges.heads, edges.costs, prizes, self.hub)
+        return {"parents": parents, "widths": widths / 2}
 
     def held(self, tree: Edges) -> Flags:
         return marked(self.hub + 1, np.append(tree.tails, tree.heads))[:-1]
@@ -58,18 +66,27 @@ def prize_doubling_on(instance: CountInstance, context: Context, deadline: Deadl
     layers = [Layer(n, edges.costing(2 * edges.costs)) for edges in halves]
     open_nodes, found, prize = np.ones(n, dtype=np.bool_), [], 1 / n
     while open_nodes.any() and not deadline.expired:
+        last_open = []
         for kind, layer in enumerate(layers):
             while not deadline.expired and len(tree := layer.tree(open_nodes, prize)):
                 found.append(
                     instance.halves(layer.forest(tree.costing(tree.costs / 2)), ints([kind]))
                 )
-                open_nodes &= ~layer.held(tree)
+                open_nodes = open_nodes & ~layer.held(tree)
+            last_open.append(open_nodes)
         if instance.complete and not deadline.expired:
             # No tree is profitable now, and each optimal one costs at most 3 in its layer.
             spare = prize * open_nodes.sum() - 4 * n * TIGHT * len(layers)
-            context.report(lower_bound=spare / (3 * instance.room))
+            fields = partial(_unclaimed, layers, last_open, prize)
+            context.report(lower_bound=Proof(spare / (3 * instance.room), "moats", fields))
         prize *= 2
     return _finish(instance, context, found, open_nodes, doubling_factor(n))
+
+
+def _unclaimed(layers: list[Layer], last_open: list[Flags], prize: float) -> dict[str, Any]:
+    """The moats of each layer's last growth, which spent every prize that is still open."""
+    grown = [layer.moats(nodes, prize) for layer, nodes in zip(layers, last_open, strict=True)]
+    return {"prizes": last_open[-1] * prize / 2, "layers": grown}
 
 
 def doubling_factor(n: int) -> float:
