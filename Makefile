@@ -9,6 +9,8 @@ setup: .venv/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@# Pip does this only for a copy. Where Python may write no bytecode, it saves 0.3 s a process.
+	$(BIN)/python -m compileall -q distcover
 	touch $@
 
 # It compiles only the few kernels that it uses.

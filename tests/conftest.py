@@ -1,10 +1,15 @@
+import os
 import sys
 
 import pytest
 
+from distcover.basics.loading import collect_rarely
 from distcover.cli import main
 
 pytest.register_assert_rewrite("tests.suite")
+collect_rarely()
+# In each of the many processes that the tests start, idle BLAS threads would spin for 0.2 s.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_make_parametrize_id(val, argname):
