@@ -5,7 +5,7 @@
 Each suite is a sweep job in benchmarks/suites. One whose files are not at hand is skipped and named
 at the end: `distcover fetch` brings the public ones, and DISTCOVER_DATA names a folder of others.
 Finished runs are kept in DIR: delete it to measure again. Every run has one core; the default of
-0 workers runs them one after another.
+0 workers runs them one after another. A job's `x-time-limits` gives some files a limit of their own.
 """
 
 import argparse
@@ -33,6 +33,7 @@ class Target(NamedTuple):
     #: The most that the measure may be; None if it is only shown.
     most: float | None = None
     only: Callable[[Run], bool] = lambda run: True
+    style: str = ".2%"
 
 
 def excess(run: Run) -> float:
@@ -59,6 +60,31 @@ def beyond_one(runs: list[Run]) -> float:
     return mean(run["objective"] > run["lower_bound"] + 1 for run in runs)
 
 
+def not_below(runs: list[Run]) -> float:
+    """By more than the published values are rounded."""
+    return sum(excess(run) > -5e-5 for run in runs)
+
+
+def is_large(run: Run) -> bool:
+    return bool(run["n"] > 320)
+
+
+def is_multi_weight(run: Run) -> bool:
+    return bool(run["problem"].startswith(("strong", "weak")))
+
+
+def on_floor(name: str, most: float | None) -> list[Target]:
+    def only(run: Run) -> bool:
+        return name in run["instance"]
+
+    return [
+        Target(f"{name}, longest tour", lambda runs: runs[0]["objective"], most, only, "g"),
+        Target(f"{name}, certified gap", worst_gap, most and 0.15, only),
+    ]
+
+
+FLOORS = {"open-20": 109.5, "floor_small": 75, "floor_medium": 192, "ht_chantry": 320}
+FLOORS["Shanghai2"] = 630
 MEAN_GAP = Target("mean certified gap", mean_gap)
 TARGETS = {
     "minmax-tree": [
@@ -68,11 +94,12 @@ TARGETS = {
     ],
     "minmax-tour": [
         Target(
-            "mean above best known, up to 520 nodes", mean_excess, 0.01, lambda r: r["n"] <= 520
+            "up to 320 nodes, mean above best known", mean_excess, None, lambda r: not is_large(r)
         ),
-        Target("mean above best known, larger", mean_excess, 0.03, lambda r: r["n"] > 520),
-        Target("mean certified gap, up to 320 nodes", mean_gap, 0.025, lambda r: r["n"] <= 320),
-        Target("mean certified gap, larger", mean_gap, 0.05, lambda r: r["n"] > 320),
+        Target("up to 320 nodes, mean certified gap", mean_gap, 0.025, lambda r: not is_large(r)),
+        Target("larger, mean above best known", mean_excess, 0.0, is_large),
+        Target("larger, of 14 not below best known", not_below, 9, is_large, "g"),
+        Target("larger, mean certified gap", mean_gap, 0.05, is_large),
     ],
     "short-tours": [MEAN_GAP, Target("worst certified gap", worst_gap)],
     "directed": [
@@ -99,7 +126,12 @@ TARGETS = {
         Target("worst, above the best published algorithm", worst_excess, 0.0),
         Target("mean, above the best published algorithm", mean_excess),
         Target("mean gap, bounded-tree", mean_gap, 0.1, lambda r: r["problem"] == "bounded-tree"),
-        Target("mean gap, the others", mean_gap, None, lambda r: r["problem"] != "bounded-tree"),
+        Target("mean gap, strong and weak", mean_gap, 0.08, is_multi_weight),
+        Target("mean gap, mixed-bounds", mean_gap, None, lambda r: r["problem"] == "mixed-bounds"),
+    ],
+    "floors": [target for floor in FLOORS.items() for target in on_floor(*floor)],
+    "floors-disjoint": [
+        target for name in FLOORS for target in on_floor(name, 109.5 if name == "open-20" else None)
     ],
     "tree-cover-large": [Target("worst certified gap", worst_gap, 0.15)],
     "tour-cover-large": [Target("worst certified gap", worst_gap, 0.1), MEAN_GAP],
@@ -128,13 +160,23 @@ def job_at_hand(path: Path) -> tuple[dict[str, Any], int]:
     for file in re.findall(r"\$\{DISTCOVER_DATA\}/([\w./-]+)", text):
         if not (folder / file).exists():
             raise dc.InputError(f"{file} is not in {folder}", "Set DISTCOVER_DATA.")
-    job, lacking = yaml.safe_load(text), {}
+    job, lacking = yaml.safe_load(text.replace("path: ./", f"path: {SUITES}/")), {}
     for owner in (job, *job["runs"]):
         for item in [item for item in owner.get("instances", ()) if "suite" in item]:
             present = suite_instances(name := item["suite"])
             lacking[name] = len(catalog.entries(name)) - len(present)
             owner["instances"] = [*(own for own in owner["instances"] if own is not item), *present]
-    return job, sum(lacking.values())
+    if limits := job.get("x-time-limits"):
+        job["runs"] = [
+            run
+            | {
+                "instances": [item],
+                "time_limit": limits.get(Path(item["path"]).stem, job["time_limit"]),
+            }
+            for run in job["runs"]
+            for item in job["instances"]
+        ]
+    return job | {"certificate": True}, sum(lacking.values())
 
 
 def print_suite(name: str, runs: list[Run], lacking: int) -> None:
@@ -146,10 +188,23 @@ def print_suite(name: str, runs: list[Run], lacking: int) -> None:
         if not (chosen := [run for run in runs if target.only(run)]):
             continue
         value = target.measure(chosen)
-        goal = "" if target.most is None else f"{target.most:.1%}"
+        goal = "" if target.most is None else f"{target.most:{target.style}}"
         verdict = "" if target.most is None else "met" if value <= target.most else "**missed**"
-        print(f"| {first} | {target.text} | {value:.2%} | {goal} | {verdict} |", flush=True)
+        shown = f"{value:{target.style}}"
+        print(f"| {first} | {target.text} | {shown} | {goal} | {verdict} |", flush=True)
         first = " | | "
+
+
+def verified_share(run: Run) -> float:
+    return float(run["verified_bound"] / run["lower_bound"]) if run["lower_bound"] else 1.0
+
+
+def certificates_row(name: str, runs: list[Run]) -> str:
+    plain = [verified_share(run) for run in runs if run["bound_basis"] != "branching"]
+    worst = f"{min(plain):.2%}" if plain else ""
+    slowest = max(run["check_seconds"] / run["time_limit"] for run in runs)
+    shares = f"{mean(map(verified_share, runs)):.2%} | {worst}"
+    return f"| {name} | {len(runs) - len(plain)} of {len(runs)} | {shares} | {slowest:.1%} |"
 
 
 def print_details(runs: list[Run]) -> None:
@@ -158,7 +213,8 @@ def print_details(runs: list[Run]) -> None:
         size = run["k"] or run["bound"] or ""
         print(
             f"    {run['problem']} {run['instance']} {size}: {run['objective']:.8g} {above}, "
-            f"gap {run['gap']:.2%}, {run['seconds']:.1f} s, CPU {run['cpu_seconds']:.1f} s"
+            f"gap {run['gap']:.2%}, {run['seconds']:.1f} s, CPU {run['cpu_seconds']:.1f} s; "
+            f"{run['bound_basis']}, {verified_share(run):.2%} verified in {run['check_seconds']:.2f} s"
         )
 
 
@@ -174,7 +230,7 @@ def main() -> None:
     print("| Suite | Proved optimal | Longest overrun | Measure | Result | Target, at most | |")
     print("|---|---|---|---|---|---|---|")
     os.environ["DISTCOVER_DATA"] = str(data_folder())
-    skipped = []
+    skipped, certificates = [], []
     for name in arguments.suites or TARGETS:
         try:
             job, lacking = job_at_hand(SUITES / f"{name}.yaml")
@@ -184,8 +240,11 @@ def main() -> None:
         results = dc.sweep(job, out=arguments.out / name, workers=arguments.workers)
         runs = runs_of_auto(results.runs(planned=True).to_pylist())
         print_suite(name, runs, lacking)
+        certificates.append(certificates_row(name, runs))
         if arguments.details:
             print_details(runs)
+    print("\n| Suite | Branched | Verified, mean | Worst without branching | Slowest check |")
+    print("|---|---|---|---|---|", *certificates, sep="\n")
     print("", *skipped or ["No suite was skipped."], sep="\n")
 
 

@@ -47,7 +47,6 @@ class Suite(_Strict):
     instances: list[Instance] = []
     #: Other suites, whose instances it has too.
     includes: list[str] = []
-    offered: bool = True
 
 
 class Entry(_Strict):
@@ -110,9 +109,8 @@ def load_catalog() -> Catalog:
     for path in filter(None, (str(_BUILT_IN), os.environ.get("DISTCOVER_SUITES"))):
         with placed(path):
             more = _read(Path(path).expanduser())
-            offered = {name: suite for name, suite in more.suites.items() if suite.offered}
-            catalog = Catalog(suites=catalog.suites | offered, files=catalog.files | more.files)
-            for name in offered:
+            catalog = Catalog(suites=catalog.suites | more.suites, files=catalog.files | more.files)
+            for name in more.suites:
                 _check(catalog, name)
     return catalog
 

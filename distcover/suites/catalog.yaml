@@ -108,7 +108,6 @@ suites:
     credit: >-
       Instances: Tang, Mao and Ma (2025), and MovingAI. Values: LS-MCPP at 3,000 iterations, and
       distcover's first release on Shanghai2.
-    offered: false  # until `turn_cost` is a parameter
     problem: minmax-tour
     shared: {turn_cost: 0.5}
     instances:
