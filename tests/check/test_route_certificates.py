@@ -67,7 +67,7 @@ def test_without_a_matrix(monkeypatch, name):
     monkeypatch.setattr(measuring, "_has_matrix", lambda network, places, work: work == np.inf)
     for problem, best in cases(name):
         result = run(problem, options={"iterations": 30})
-        assert result.bound_basis == "evidence" or problem.is_plain
+        assert result.bound_basis == "evidence"
         check_honest(result, best)
 
 
