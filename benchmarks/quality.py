@@ -5,7 +5,7 @@
 Each suite is a sweep job in benchmarks/suites. One whose files are not at hand is skipped and named
 at the end: `distcover fetch` brings the public ones, and DISTCOVER_DATA names a folder of others.
 Finished runs are kept in DIR: delete it to measure again. Every run has one core; the default of
-0 workers runs them one after another. A job's `x-time-limits` gives some files a limit of their own.
+0 workers runs them one after another. A job's `x-time-limits` gives some files their own limit.
 """
 
 import argparse
@@ -214,7 +214,8 @@ def print_details(runs: list[Run]) -> None:
         print(
             f"    {run['problem']} {run['instance']} {size}: {run['objective']:.8g} {above}, "
             f"gap {run['gap']:.2%}, {run['seconds']:.1f} s, CPU {run['cpu_seconds']:.1f} s; "
-            f"{run['bound_basis']}, {verified_share(run):.2%} verified in {run['check_seconds']:.2f} s"
+            f"{run['bound_basis']}, {verified_share(run):.2%} verified "
+            f"in {run['check_seconds']:.2f} s"
         )
 
 

@@ -1,26 +1,23 @@
-# Robots share a floor: every cell must be visited, and the job is done when the last robot is.
+# Robots share an office: every cell must be swept, and the job is done when the last robot is.
 #
 #   distcover sweep jobs/robots.yaml && distcover report results/robots
 #
-# Look at "Best covers": how much does each added robot save, and what do fixed docks cost? In the
-# tables, see how far `even` and `khani` are from `auto`, and how much sooner they answer. `khani`
-# cannot start from docks, so those runs are skipped and the report compares them apart.
+# Look at "Best covers": how much does each added robot save, and what do turns, fixed docks and
+# separate regions cost? In the tables, see how far `even` and `khani` are from `auto`, and how much
+# sooner they answer. They know neither turns nor separate regions, so only the first runs have them.
 name: robots
 instances:
-  - ../instances/floor.map
+  # A ROS map, in cells as wide as a robot, without the store room that none can enter.
+  - {path: ../instances/office.yaml, cell_size: 0.5, largest_component: true}
 runs:
-  # A robot that follows a tree around and back walks twice the tree's weight.
-  - problem: minmax-tree
-    k: [2, 3, 4, 6]
-    algorithms: [even, khani, auto]
-  # Planning the walks themselves saves going back over every step.
   - problem: minmax-tour
     k: [2, 3, 4, 6]
     algorithms: [even, khani, auto]
-  # Four robots from a dock in each corner room, or all from one dock in the corridor.
+  # A quarter turn takes as long as driving 0.25 m. The docks are in metres, in the map's frame.
   - problem: minmax-tour
+    turn_cost: 0.25
+    disjoint: [false, true]
     roots:
-      - ["0_0", "21_0", "0_11", "21_11"]
-      - ["10_5", "10_5", "10_5", "10_5"]
-    algorithms: [even, khani, auto]
+      - ["0.3:0.3", "13.7:0.3", "7.7:8.7"]
+      - ["0.3:0.3", "0.3:0.3", "0.3:0.3"]
 time_limit: 4s
