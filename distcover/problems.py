@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 
 from distcover.basics.arrays import Floats, Ints, distinct, floats, frozen, ints, marked
-from distcover.basics.precision import Unit, common_unit
+from distcover.basics.precision import UNDERFLOW, Unit, common_unit
 from distcover.errors import InputError, counted, quote, suggest
 from distcover.graph import HOPS, Graph, as_graph
 from distcover.notes import about_question
@@ -158,7 +158,7 @@ class Problem:
         if self.shifts is None:
             return self.length_unit
         share, amount = self.length_unit.doubt
-        return Unit(doubt=(share, amount / float(self.shifts.min())))
+        return Unit(doubt=(share, (amount + UNDERFLOW) / float(self.shifts.min())))
 
     @cached_property
     def length_unit(self) -> Unit:

@@ -15,8 +15,10 @@ BOUND_SLACK = 1e-12
 SUM_ERROR = 1e-9
 #: A cover is optimal when its gap is at most this.
 OPTIMAL_GAP = 1e-7
+#: Near the smallest floats an error is no longer a share, so a length also gives up this amount.
+UNDERFLOW = 1e-312
 
-_UNIT_ERROR = 2e-15
+_UNIT_ERROR, _LEAST_UNIT = 2e-15, 1e-305
 _MAX_DENOMINATOR = 10**7
 _MAX_MULTIPLE = 2.0**40
 
@@ -34,12 +36,12 @@ class Unit:
     def least(self, bound: float) -> float:
         """What remains of a computed bound after allowing for rounding error."""
         share, amount = self.doubt
-        return max(0.0, bound * (1 - SUM_ERROR - share) - amount)
+        return max(0.0, bound * (1 - SUM_ERROR - share) - amount - UNDERFLOW)
 
     def certify(self, bound: float) -> float:
         """That, lifted to the next multiple."""
         safe = self.least(bound)
-        if not self.size or not math.isfinite(safe):
+        if not self.size or not math.isfinite(safe / self.size):
             return safe
         lifted = math.ceil(safe / self.size) * self.size
         return lifted if self.exact else lifted * (1 - 16 * _UNIT_ERROR)
@@ -57,7 +59,7 @@ def common_unit(weights: Floats) -> Unit:
         multiples = positive / least * steps
         off = np.flatnonzero(np.abs(multiples - np.rint(multiples)) > _UNIT_ERROR * multiples)
         if not len(off):
-            return Unit(least / steps)
+            return Unit(least / steps) if least / steps > _LEAST_UNIT else Unit()
         finer = Fraction(float(multiples[off[0]])).limit_denominator(_MAX_DENOMINATOR // steps)
         if finer.denominator == 1:
             break

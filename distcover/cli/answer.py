@@ -135,7 +135,7 @@ def _parts_table(result: Result) -> Table:
 
 
 def _routes_table(result: Result) -> Table:
-    """Who serves which stop, and when. The whole walk is in the files."""
+    """Who serves which stop, and when; of a whole floor, only how many cells."""
     problem, table = result.source, Table(box=box.SIMPLE_HEAD, pad_edge=False)
     headers = ["part", "root", *["end"] * (problem.shape == "path"), *problem.graph.weight_names]
     has_service, has_turns = problem.service is not None, problem.graph.floor is not None
@@ -144,7 +144,8 @@ def _routes_table(result: Result) -> Table:
     headers += ["shift"] * (problem.shifts is not None)
     for header in headers:
         table.add_column(printable(header), justify="right", no_wrap=True)
-    table.add_column("stops (arrival)", overflow="fold")
+    is_sweep = has_turns and problem.terminals is None
+    table.add_column("cells" if is_sweep else "stops (arrival)", overflow="fold")
     for place, part in enumerate(result.parts[:_SHOWN_PARTS], 1):
         cells = [
             place,
@@ -157,9 +158,8 @@ def _routes_table(result: Result) -> Table:
         cells += [] if problem.shifts is None else [number(float(problem.shifts[place - 1]))]
         visits = zip((part.stops or [])[:_SHOWN_NODES], part.arrivals or [], strict=False)
         shown = " > ".join(f"{stop} ({number(round(arrival, 2))})" for stop, arrival in visits)
-        table.add_row(
-            *map(printable, cells), printable(shown or "none") + " ..." * _is_cut_short(part)
-        )
+        shown = printable(shown or "none") + " ..." * _is_cut_short(part)
+        table.add_row(*map(printable, cells), number(len(part.node_numbers)) if is_sweep else shown)
     if len(result.parts) > _SHOWN_PARTS:
         table.add_row("...")
     return table

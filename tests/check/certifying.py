@@ -61,3 +61,8 @@ _FACTORS = [0.0, -1.0, 0.5, 1.001, 1.1, 1.5, 2.0, 10.0, 1e17, -1e17, 1e280]
 
 def _pick(rng, choices):
     return choices[rng.integers(len(choices))]
+
+
+def bound_from(problem, **evidence):
+    whole = {"format_version": 1, "problem": problem.name, "evidence": evidence}
+    return dc.verified_bound(problem, whole)

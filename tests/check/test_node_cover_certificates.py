@@ -1,6 +1,7 @@
 """Each argument about node covers: honest evidence verifies, and no other overstates."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from distcover.solvers.node_cover.light_trees import merge_bound
 from distcover.solvers.node_cover.minmax_instance import MinMaxInstance
 from distcover.solvers.papers import even, khani
 from distcover.solvers.papers.gorain.weak import prize_doubling_on
-from tests.check.certifying import check_damaged, check_honest, check_sound
+from tests.check.certifying import bound_from, check_damaged, check_honest, check_sound
 from tests.solvers.node_cover.brute_force import optimum
 from tests.solvers.node_cover.instances import COUNTS, MINMAX, random_problem
 from tests.suite import graph_of
@@ -191,3 +192,20 @@ def test_penalties_raise_the_bound_on_large_parts(name):
     verified = dc.verified_bound(problem, certificate_of(problem, proof))
     cover = dc.solve(problem, options={"iterations": 300})
     assert low < problem.unit.certify(proof) == verified <= cover.objective
+
+
+def test_groups_that_would_fill_the_memory_are_refused():
+    n, groups = 10_001, 20_000
+    problem = dc.BoundedTree([(0, leaf, 3) for leaf in range(1, n)], 4)
+    fields = {"group_prices": [0] * groups, "members": [0] * groups, "groups": [*range(groups)]}
+    with pytest.raises(dc.InvalidCertificateError, match="too many"):
+        bound_from(problem, kind="pairing", prices=[0] * n, **fields)
+
+
+def test_weights_near_the_smallest_floats():
+    least = 2.3e-308
+    trees = dc.MinMaxTree([(0, 1, least), (1, 2, least * (9000012 / 9000011))], k=2)
+    assert 0.99 * least < bound_from(trees, kind="far-apart", nodes=[0, 1, 2]) <= least
+    row = replace(dc.Graph.from_floor([[0] * 5], free=0), weights=np.full(4, 1.5e-323))
+    path = dc.MinMaxPath(row, k=1)
+    assert bound_from(path, kind="turns", offsets=[0] * 4, region=[*range(5)]) <= 6e-323

@@ -13,7 +13,7 @@ from distcover.proof import Proof
 from distcover.solvers.auto import route_recipe
 from distcover.solvers.routes import measuring
 from distcover.solvers.run import run
-from tests.check.certifying import check_damaged, check_honest, check_sound
+from tests.check.certifying import bound_from, check_damaged, check_honest, check_sound
 from tests.solvers.routes.brute_force import NAMES
 from tests.solvers.routes.hard_cases import hard_optimum, hard_problem
 
@@ -85,3 +85,11 @@ def test_rounded_distances_are_discounted_where_a_detour_is_shorter():
     evidence = {"kind": "lone-trip", "stops": [8]}
     certificate = {"format_version": 1, "problem": problem.name, "evidence": evidence}
     assert dc.verified_bound(problem, certificate) == 8 == dc.solve(problem).objective
+
+
+def test_bounds_near_the_ends_of_the_floats():
+    apart = dc.MinMaxTour([("a", "b", 1e-20), ("c", "d", 1e-20)], roots=["a"])
+    fields = {"stops": [2], "prizes": [1], "near": [], "longest": 1e290}
+    assert bound_from(apart, kind="route-prizes", **fields) == pytest.approx(1e290)
+    brief = dc.MinMaxTour([("a", "b", 0)], shifts=[1e-20], service={"a": 1.5e-323, "b": 0})
+    assert bound_from(brief, kind="held-karp", stops=[1], home=0, leaving=[0]) <= 1.5e-323 / 1e-20

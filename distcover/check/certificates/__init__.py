@@ -68,6 +68,8 @@ def verified_bound(problem: Problem, certificate: Mapping[str, Any]) -> float:
             bound = float(_argument(kind)(problem, evidence))
     except ArithmeticError:
         bound = math.nan
+    except MemoryError:
+        raise InvalidCertificateError("checking it needs more memory than there is") from None
     if not bound < math.inf:
         raise InvalidCertificateError("its evidence leads to no finite bound")
     return problem.unit.certify(bound)

@@ -25,7 +25,9 @@ class Evidence:
         self._fields, self._place = fields, place
 
     def __contains__(self, key: str) -> bool:
-        return self._fields.get(key) is not None
+        """A field that is null or false counts as left out."""
+        value = self._fields.get(key)
+        return value is not None and value is not False
 
     def fault(self, key: str, cause: str) -> InvalidCertificateError:
         return InvalidCertificateError(f"{self._place}{key} {cause}")

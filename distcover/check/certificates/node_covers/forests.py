@@ -15,6 +15,8 @@ from distcover.check.certificates.node_covers.links import (
 from distcover.check.certificates.node_covers.trial import Trial, fewest, held_nodes, min_max
 from distcover.problems import CountCover, Problem
 
+_MOST_LOOKS = 100_000_000
+
 
 def lightest_forest(problem: Problem, evidence: Evidence) -> float:
     """The j parts in a component hold a forest of at most j trees that spans it."""
@@ -102,6 +104,8 @@ def pairing(problem: Problem, evidence: Evidence) -> float:
     members = evidence.counts("members", n)
     places = labels[members], evidence.counts("groups", len(group_prices), len(members))
     within = csr_array((np.ones(len(members)), places), (count, len(group_prices))).sign()
+    looks = np.diff(within.indptr)[np.append(first, second)].sum()
+    require(looks <= _MOST_LOOKS, "its groups are too many to go through")
     paid = prices[first] + prices[second] + within[first].multiply(within[second]) @ group_prices
     saved = prices.sum() + (ints(within.sum(axis=0)) // 2) @ group_prices
     saved += np.maximum(worth[first] + worth[second] - 1 - paid, 0).sum()
