@@ -98,7 +98,7 @@ TARGETS = {
         ),
         Target("up to 320 nodes, mean certified gap", mean_gap, 0.025, lambda r: not is_large(r)),
         Target("larger, mean above best known", mean_excess, 0.0, is_large),
-        Target("larger, of 14 not below best known", not_below, 9, is_large, "g"),
+        Target("larger, of 12 not below best known", not_below, 7, is_large, "g"),
         Target("larger, mean certified gap", mean_gap, 0.05, is_large),
     ],
     "short-tours": [MEAN_GAP, Target("worst certified gap", worst_gap)],

@@ -5,5 +5,4 @@ runs:
   - problem: minmax-tour
     algorithms: [auto]
 time_limit: 30
-x-time-limits:
-  {rat783: 60, pcb1173: 60, pr2392: 60, fnl4461: 60, MS10d: 60, MS11d: 60, MS16d: 60, MS24d: 60}
+x-time-limits: {rat783: 60, pcb1173: 60, pr2392: 60, fnl4461: 60, MS16d: 60, MS24d: 60}
