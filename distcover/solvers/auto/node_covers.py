@@ -3,31 +3,29 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 from pydantic import PositiveInt
 
 from distcover.basics.clock import Deadline
-from distcover.basics.precision import OPTIMAL_GAP
 from distcover.context import Context
 from distcover.errors import UnsupportedError
 from distcover.problems import CountCover, MinMaxCover, MixedBounds, Problem
 from distcover.solution import Solution
 from distcover.solvers.auto import first_node_covers
-from distcover.solvers.auto.scheduler import Budget, Recipe, Rounds, Step
+from distcover.solvers.auto.annealed import AnnealedRecipe
+from distcover.solvers.auto.scheduler import Budget, Recipe, Step
 from distcover.solvers.node_cover.bounds.findings import Effort, fewer_findings, lighter_findings
 from distcover.solvers.node_cover.bounds.quick import too_few_bounds
 from distcover.solvers.node_cover.count_instance import CountInstance
 from distcover.solvers.node_cover.integer_program import branching
 from distcover.solvers.node_cover.minmax_instance import MinMaxInstance
-from distcover.solvers.node_cover.parts import Parts
-from distcover.solvers.node_cover.search.annealing import SLICE, Annealer
 from distcover.solvers.node_cover.search.fewest import fewest_annealer
 from distcover.solvers.node_cover.search.lightest import lightest_annealer
 from distcover.solvers.papers.gorain.mixed import RAN_OUT
 
-#: Sweeps over the graph for the first search, and per node before a search has stalled.
-_OPENING_SWEEPS, _STALL_SWEEPS = 400, 1000
+#: Sweeps over the graph for the first search.
+_OPENING_SWEEPS = 400
 #: The work that the bounds may do, in looks at an edge, and the moves that a branching is worth.
 _LOOKS_PER_SECOND, _LOOKS_PER_MOVE, _MOVES_PER_BRANCHING = 4e8, 40, 50_000
 _LONGEST_BOUND_SECONDS = 60.0
@@ -79,9 +77,8 @@ def refuse_if_large(problem: Problem, parts: float) -> None:
         )
 
 
-class _Auto(Recipe):
+class _Auto(AnnealedRecipe):
     moves_per_iteration = 1000
-    annealer: Annealer
 
     def __init__(
         self, problem: MinMaxCover | CountCover, context: Context, iterations: int | None
@@ -109,39 +106,11 @@ class _Auto(Recipe):
     def bounds(self) -> Iterator[Step]:
         yield Step(self.raise_bound, 0.55)
 
-    def rounds(self) -> Rounds | None:
-        annealer = self.annealer
-        annealer.floor = self.context.lower_bound / annealer.unit * (1 + OPTIMAL_GAP / 2)
-        if annealer.value <= annealer.floor:
-            return None
-        patience = _STALL_SWEEPS * self.instance.n * annealer.search.sweep
-        return Rounds(moves=annealer.cycle_moves, pace=annealer.speed, stall_moves=patience)
-
     def closing(self) -> Iterator[Step]:
         size = branching.model_size(self.context.problem, self.to_beat - 1)
         if size <= _SMALL_MODEL and self.budget.moves >= 10 * size * self.moves_per_iteration:
             branchings = self._effort(self.budget).branchings
             yield Step(partial(self.branch, branchings), seconds=max(0.3, self.context.seconds))
-
-    def search_once(self, budget: Budget, last: bool) -> float:
-        deadline, moves, counted = budget
-        if not counted:
-            moves = min(moves, max(SLICE, self.annealer.speed * deadline.remaining))
-        return self.annealer.cycle(
-            self.context.rng, deadline, max(1, int(moves)), not counted, self._report
-        )
-
-    def findings(self) -> Annealer:
-        return self.annealer
-
-    def adopt(self, findings: Annealer) -> None:
-        if findings.value <= self.annealer.value:
-            self.annealer = findings
-
-    def fork(self, context: Context) -> Self:
-        fork = super().fork(context)
-        fork.annealer = self.annealer.twin()
-        return fork
 
     @property
     def value(self) -> float:
@@ -164,7 +133,7 @@ class _Auto(Recipe):
 
     def prepare_search(self, budget: Budget) -> None:
         if isinstance(self.instance, MinMaxInstance):
-            self._report(balanced := first_node_covers.even_pieces(self.instance, budget.deadline))
+            self.report(balanced := first_node_covers.even_pieces(self.instance, budget.deadline))
             self.annealer = lightest_annealer(self.instance, self.context, balanced)
         else:
             self.annealer = fewest_annealer(self.instance, self.context, budget.deadline)
@@ -176,16 +145,13 @@ class _Auto(Recipe):
         )
         findings: Any = lighter_findings if isinstance(instance, MinMaxInstance) else fewer_findings
         for parts, bound in findings(instance, *known):
-            self._report(parts, bound)
+            self.report(parts, bound)
 
     def branch(self, branchings: int, budget: Budget) -> None:
         if isinstance(self.instance, MinMaxInstance):
             branching.branch_lighter(self.instance, self.context, budget.deadline, branchings)
         else:
             branching.branch_fewer(self.instance, self.context, budget.deadline, branchings)
-
-    def _report(self, parts: Parts | None, bound: float | None = None) -> None:
-        self.context.report(None if parts is None else parts.cover(), bound)
 
     def _effort(self, budget: Budget) -> Effort:
         deadline, moves, counted = budget
