@@ -41,6 +41,7 @@ REHEARSALS = (
     _ONE_WAY_TOURS,
     Rehearsal("weak-tree", "multi-weight", 30, {"bounds": [100, 100]}, "gorain"),
     Rehearsal("bounded-tree", "delaunay", 30, {"bound": 70}, iterations=50),
+    Rehearsal("bounded-tree", "delaunay", 100, {"bound": 30}, iterations=100),
     Rehearsal("directed-tree-cover", "directed", 30),
     Rehearsal("directed-tree-cover", "directed", 12, {}, "nguyen"),
     Rehearsal("directed-tree-cover", "directed", 30, {}, "spider-greedy"),

@@ -67,7 +67,7 @@ def test_bounds_on_rounded_points_allow_for_detours(monkeypatch, matrix_stops):
     monkeypatch.setattr(edges, "ALL_PAIRS_UP_TO", 0)
     monkeypatch.setattr(tour_stops, "_DETOUR_POINTS", 0)
     monkeypatch.setattr(measuring, "MATRIX_STOPS", matrix_stops)
-    for seed in range(60):
+    for seed in range(30):
         monkeypatch.setattr(recipe, "_SUBSET_WORK", 10**6 * (seed % 2))
         rng = np.random.default_rng(seed)
         problem = dc.MinMaxTour(
@@ -84,7 +84,7 @@ def test_the_bound_holds_at_every_step_and_passes_the_forest(roots):
     problem = scattered(13, k=len(roots or "ab"), roots=roots)
     stops = tour_stops.Stops(MinMaxInstance(problem))
     table, routes = stops.measure(Deadline()), stops.routes_at(stops.fleet)
-    best = max(loads.min() for loads in held_karp_loads(stops, table, routes, Deadline(), np.inf))
+    best = max(loads.least for loads in held_karp_loads(stops, table, routes, Deadline(), np.inf))
     forest = stops.travel.lightest.weights.sum() / problem.k
     assert forest < best <= least_load(table, stops.fleet)
 

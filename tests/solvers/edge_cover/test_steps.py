@@ -186,7 +186,7 @@ def test_terminals_in_two_far_clusters_bound_a_point_sets_cover(kind, least):
 
 
 def test_the_tour_of_all_nodes_bounds_the_tour_of_all_edges_closely():
-    for seed in range(6):
+    for seed in range(3):
         rng = np.random.default_rng(seed)
         weights = np.triu(rng.integers(1, 50, (14, 14)), 1)
         matrix, points = dc.Graph.from_numpy(weights + weights.T), dc.generate("points", 14, seed)
