@@ -107,7 +107,8 @@ def _switched_off(switch: ContextVar[bool]) -> Iterator[None]:
 
 def step(function: Function) -> Function:
     """Compile a helper that only kernels call; it is cached as part of them."""
-    return _helper(function)
+    # Unless told, Numba inlines it by force whenever its first caller is inlined.
+    return _helper(function, forceinline=False)
 
 
 def inline(function: Function) -> Function:

@@ -11,7 +11,7 @@ from distcover.kernels import jit
 from distcover.problems import problem_class
 from distcover.solvers.run import run
 
-_FEW, _SOME = ["0", "3", "5", "7", "9"], [str(node) for node in range(0, 60, 2)]
+_FEW, _SOME = ["0", "3", "5", "7", "9"], [str(node) for node in range(20, 60)]
 _ITERATIONS = 2000
 
 
@@ -29,7 +29,7 @@ _ONE_WAY_TOURS = Rehearsal(
     "minmax-tour", "directed", 20, {"k": 2, "roots": ["0"], "directed": True}
 )
 #: By the first kernel of a search: a run that reaches the bounds which follow that search.
-FOLLOWING = {"reorder": _TOURS, "reorder_one_way": _ONE_WAY_TOURS}
+FOLLOWING = {"reorder": _TOURS, "ruin_and_recreate": _TOURS, "reorder_one_way": _ONE_WAY_TOURS}
 
 #: The slowest to compile come first, and neighbours share few kernels, so that no worker waits.
 REHEARSALS = (

@@ -9,6 +9,7 @@ from distcover.kernels import edges
 from distcover.solvers.auto import edge_covers, route_recipe
 from distcover.solvers.edge_cover import instance
 from distcover.solvers.routes import measuring, stops
+from distcover.solvers.routes.search import annealing
 from distcover.solvers.run import run
 from tests.solvers.edge_cover import brute_force as edge_brute_force
 from tests.solvers.node_cover import brute_force as node_brute_force
@@ -57,6 +58,7 @@ def everything_is_large(monkeypatch):
         (instance, ["_NEIGHBOURS"], 1),
         (stops, ["_DETOUR_POINTS"], 0),
         (route_recipe, ["_SUBSET_WORK"], 0),
+        (annealing, ["_FEW_STOPS"], 1),
         (edge_covers, ["_TINY_NODES", "_LAGRANGIAN_NODES"], 4),
     ):
         for name in names:

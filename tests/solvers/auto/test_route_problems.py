@@ -7,6 +7,7 @@ import distcover as dc
 from distcover.basics.metrics import Metric
 from distcover.solvers.auto import route_recipe
 from distcover.solvers.routes import measuring
+from distcover.solvers.routes.search import annealing
 from distcover.solvers.run import run
 from tests.check.certifying import check_honest
 from tests.solvers.auto.test_routes import Pickling
@@ -44,6 +45,7 @@ def test_search_and_bounds(monkeypatch, searched, name, stored):
         monkeypatch.setattr(measuring, "_NEAR", 4)
     misses = 0
     for seed in range(150):
+        monkeypatch.setattr(annealing, "_FEW_STOPS", 32 if seed % 2 else 1)
         problem = random_problem(name, seed)
         best = optimum(problem)
         result = run(problem, options={"iterations": 1500 if stored else 50})

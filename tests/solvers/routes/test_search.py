@@ -9,6 +9,7 @@ from distcover.basics.metrics import Metric
 from distcover.kernels.paths import Network
 from distcover.solvers.routes import measuring
 from distcover.solvers.routes.distances import MATRIX, distances
+from distcover.solvers.routes.search import annealing
 from distcover.solvers.routes.search.annealing import Duties, RouteSearch, Schedule, _listed
 from distcover.solvers.routes.search.merging import merged
 from distcover.solvers.routes.search.routing import Routing
@@ -71,7 +72,8 @@ def test_a_dense_graph_gets_its_shortest_paths():
 
 @pytest.mark.parametrize(("tours", "depots"), [(1, []), (4, []), (3, [0, 0, 0]), (3, [0, 5, 9])])
 @pytest.mark.parametrize("size", [2, 3, 5, 11, 90])
-def test_routes_stay_a_partition_and_the_record_is_their_length(size, tours, depots):
+def test_routes_stay_a_partition_and_the_record_is_their_length(monkeypatch, size, tours, depots):
+    monkeypatch.setattr(annealing, "_FEW_STOPS", 1)
     rng = np.random.default_rng(size)
     space = point_space(rng.integers(0, 30, (size, 2)), [depot % size for depot in depots])
     start = np.array_split(rng.permutation(size), tours)

@@ -41,6 +41,8 @@ _REACH = 2.0
 #: The fewest and most moves in a round, which otherwise has one per stop.
 _ROUND = 300, 4000
 _PAUSE = 0.05
+#: Up to this many stops at symmetric distances, ruins do as well alone, with less to compile.
+_FEW_STOPS = 32
 
 
 def all_required(count: int) -> Choices:
@@ -140,11 +142,15 @@ class RouteSearch:
     @searches
     def _run_round(self, temperature: float, softness: float, moves: int) -> None:
         linked, turns, self._cursor = self._linked, (self._cursor, moves), self._cursor + moves
-        within = reorder if self._space.symmetric else reorder_one_way
-        within(linked, _EXCHANGE_HEAT * temperature, turns)
+        exchanges = len(self._space.near) > (_FEW_STOPS if self._space.symmetric else 1)
+        if exchanges:
+            within = reorder if self._space.symmetric else reorder_one_way
+            within(linked, _EXCHANGE_HEAT * temperature, turns)
+        else:
+            self._add_up_lengths()
         slope = _SLOPE * min(1.0, temperature / self._unit)
         price = self._price(slope, softness * temperature)
-        if len(self._routes) > 1 and len(self._space.near) > 1:
+        if exchanges and len(self._routes) > 1:
             room = self._crossings, self._carried
             trade(linked, price, _TRADE_HEAT * temperature, _REACH * self._unit, turns, room)
         heat, choices = (price, temperature), self._choices
@@ -171,9 +177,15 @@ class RouteSearch:
         stops["route"] = -1
         stops["after"][order], stops["before"][onward] = onward, order
         stops["route"][order] = owners
-        stops["leg"][order] = legs = distances(self._space, order, onward)
+        stops["leg"][order] = distances(self._space, order, onward)
         self._routes["head"] = [route[0] if len(route) else -1 for route in start]
-        self._routes["length"] = np.bincount(owners, legs + stops["service"][order], len(start))
+        self._add_up_lengths()
+
+    def _add_up_lengths(self) -> None:
+        """Afresh, since each move leaves its rounding error in them."""
+        stops, routes = self._stops, self._routes
+        shares = stops["leg"] + stops["service"]
+        routes["length"] = np.bincount(stops["route"] + 1, shares, len(routes) + 1)[1:]
 
 
 def pace(space: Distances) -> int:
