@@ -28,6 +28,9 @@ DELIMITERS = ("\t", ";", "|", ",", SPACE)
 COMMENT_MARKS = ("#", "%", "//", "```")
 
 _EXCEL_HINT = re.compile(rb'"?sep=([,;|\t])"?[ \t]*\n', re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(
+    rb"(?m)^ *(#(?:N/A|NAME\?|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|ERROR)!)) *(?:[,;|\t]|$)"
+)
 _BLOCK_BYTES = 1 << 22
 _HEAD_BYTES = 1 << 12
 _WIDE_COMMA = "\uff0c".encode()
@@ -137,6 +140,13 @@ def _note_skipped_rows(data: bytes, delimiter: str, head: TableHead, reading: Re
     """A comment shaped like a row may be a node whose name starts with the comment's mark."""
     if b"#" not in data and b"%" not in data:
         return
+    if broken := _SPREADSHEET_ERROR.search(data):
+        line = data.count(b"\n", 0, broken.start()) + 1
+        raise InputError(
+            f"the row starts with the spreadsheet's error {broken[1].decode()}",
+            "Mend that cell, or quote it if it is a name.",
+            place=f"line {line}",
+        )
     for match in islice(re.finditer(rb"(?m)^[#%]\w.*", data), SAMPLE_ROWS):
         if len(split_line(match[0].decode(), delimiter)) == head.width:
             line = data.count(b"\n", 0, match.start()) + 1

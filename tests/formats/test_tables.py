@@ -114,6 +114,8 @@ def test_rows_that_could_be_mistaken(tmp_path, content, expected):
         (",a,b,c\na,0,1,2\nb,1,0,3\n", ["3 columns of numbers but 2 rows"]),
         (",a,b,c\na,0,1,2\nb,1,0,\nc,2,3,0\n", ["line 3, column 'c'", "missing"]),
         (",aa,bb\naa,0,1\nbbb,1,0\n", ["line 3", "Did you mean 'bb'"]),
+        ("u,v,w\na,b,1\n#N/A,c,2\n", ["line 3", "error #N/A"]),
+        ("#DIV/0!;0;1\n0;0;1\n", ["line 1", "error #DIV/0!"]),
         ("from,to\n", ["no rows"]),
         ("", ["empty"]),
         (b"GIF89a\r\n\x1a\n\x00\x00\x00\rIHDR", ["not a text file"]),
