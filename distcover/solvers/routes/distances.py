@@ -55,10 +55,12 @@ class Distances(NamedTuple):
             matrix[rows < 0] = matrix[:, columns < 0] = 0.0
             return self.with_matrix(matrix, symmetric)
         tail = int(self.table[-1]) if self.rule == HUBS else 0
-        records = self.table[: len(self.table) - tail].reshape(-1, self.width)
+        old = self.table[: len(self.table) - tail].reshape(-1, self.width)
         rows = np.concatenate((stops, starts, np.where(ends < 0, -1, ends + self.ends)))
-        records = np.where(rows[:, None] < 0, np.nan, records[rows])
-        table = np.append(records, self.table[len(self.table) - tail :])
+        table, records = empty_records(len(rows), self.width, self.table[old.size :])
+        for some in record_slices(len(rows)):
+            records[some] = old[rows[some]]
+        records[rows < 0] = np.nan
         return self._replace(table=table, symmetric=symmetric, ends=len(starts)).frozen()
 
 
@@ -67,6 +69,19 @@ MATRIX, HUBS, EUCLIDEAN, SPHERE, MANHATTAN, MAXIMUM, UNIFORM = range(7)
 #: stops are estimated through the matrix of the hubs. That follows the records, so its rows count
 #: from the table's end; the last entry is the size of all that follows them.
 HUB_ROW, HUB, TO_HUB, NEIGHBOUR = range(4)
+_SLICE_RECORDS = 10_000
+
+
+def empty_records(count: int, width: int, tail: Floats) -> tuple[Floats, Floats]:
+    """A table that ends in `tail`, and a view of its records for the caller to fill."""
+    table = np.empty(count * width + len(tail))
+    table[count * width :] = tail
+    return table, table[: count * width].reshape(count, width)
+
+
+def record_slices(count: int) -> list[slice]:
+    """Writing a million records at once would keep Ctrl-C waiting for a second."""
+    return [slice(first, first + _SLICE_RECORDS) for first in range(0, count, _SLICE_RECORDS)]
 
 
 @step

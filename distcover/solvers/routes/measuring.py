@@ -210,13 +210,16 @@ def _packed(rule: int, near: Ints, gaps: Floats, table: Floats, width: int) -> D
 def _hub_distances(
     near: Ints, gaps: Floats, hub: Ints, to_hub: Floats, matrix: Floats
 ) -> Distances:
-    records = np.full((len(hub), distances.NEIGHBOUR + 2 * near.shape[1]), -1.0)
+    width = distances.NEIGHBOUR + 2 * near.shape[1]
+    table, records = distances.empty_records(len(hub), width, np.append(matrix, matrix.size + 1))
+    neighbours = records[: len(near), distances.NEIGHBOUR :]
+    for rows in distances.record_slices(len(near)):
+        neighbours[rows, ::2] = np.where(np.isfinite(gaps[rows]), near[rows], -1)
+        neighbours[rows, 1::2] = gaps[rows]
+    records[len(near) :] = -1.0
     records[:, distances.HUB_ROW] = hub * len(matrix) - matrix.size - 1
     records[:, distances.HUB], records[:, distances.TO_HUB] = hub, to_hub
-    records[: len(near), distances.NEIGHBOUR :: 2] = np.where(np.isfinite(gaps), near, -1)
-    records[: len(near), distances.NEIGHBOUR + 1 :: 2] = gaps
-    table = np.concatenate((records, matrix, matrix.size + 1), axis=None)
-    return _packed(distances.HUBS, near, gaps, table, records.shape[1])
+    return _packed(distances.HUBS, near, gaps, table, width)
 
 
 def _by_hubs(network: Network, places: Ints, count: int, deadline: Deadline) -> Distances | None:
