@@ -40,16 +40,22 @@ class Listing:
         self._firsts = np.searchsorted(self._keys, np.arange(len(prizes)) * 2 * FULL)
         self._tried = 0
 
-    def trees(self, roots: Ints | None) -> Iterator[Growing]:
-        """Each tree from its root or its least node, unless another on its nodes is no dearer."""
-        n = len(self._prizes)
+    def trees(self, roots: Ints | None) -> Iterator[tuple[Ints, Ints, Ints]]:
+        """The start, cost and prize of each tree, unless another on its nodes is no dearer.
+
+        A tree starts at its root, or else at its least node.
+        """
+        n, cheapest = len(self._prizes), self._costs[0].min(initial=FULL)
         codes = np.random.default_rng(0).integers(2**23, size=n)
         waiting = [self._single(np.arange(n) if roots is None else roots)]
+        yield waiting[0].start, waiting[0].spent[0], waiting[0].won
         for trees in _batches(waiting):
-            yield trees
             old, new, spent = self._steps(trees, trees.nodes, FULL)
             kept = np.flatnonzero(new > (trees.start[old] if roots is None else -1))
             kept = kept[(trees.nodes.take(old[kept], axis=1) != new[kept]).all(axis=0)]
+            won = trees.won[old] + self._prizes[new]
+            yield trees.start[old[kept]], spent[0, kept], won[kept]
+            kept = kept[spent[0, kept] + cheapest <= FULL]
             mark = trees.mark[old[kept]] ^ codes[new[kept]]
             order = np.argsort(trees.start[old[kept]] << 37 | mark << 14 | spent[0, kept] >> 23)
             old, new, spent = old[kept[order]], new[kept[order]], spent.take(kept[order], axis=1)
@@ -57,8 +63,7 @@ class Listing:
             nodes = np.pad(trees.nodes, ((1, 1), (0, 0)), constant_values=((-1, n), (0, 0)))
             nodes = nodes.take(old, axis=1)
             nodes = np.minimum(np.maximum(new, nodes[:-1]), nodes[1:])
-            won = trees.won[old] + self._prizes[new]
-            grown = Growing(trees.start[old], nodes, spent, won, mark[order])
+            grown = Growing(trees.start[old], nodes, spent, won[kept[order]], mark[order])
             waiting.append(grown.only(_undominated(grown)))
 
     def richest_walk(self) -> int:

@@ -32,9 +32,8 @@ def listed_parts(problem: Problem, evidence: Evidence) -> float:
         if as_they_are and problem.shape == "path":
             richest[0] = max(richest[0], listing.richest_walk())
             continue
-        for trees in listing.trees(None if roots is None else np.unique(roots)):
-            places = np.searchsorted(sizes, trees.spent[0]) if roots is None else trees.start
-            np.maximum.at(richest, places, trees.won)
+        for start, spent, won in listing.trees(None if roots is None else np.unique(roots)):
+            np.maximum.at(richest, np.searchsorted(sizes, spent) if roots is None else start, won)
     caps = np.maximum.accumulate(richest[: len(sizes)]) if roots is None else richest[roots]
     return trial.bound(fewest(np.sort(caps)[::-1].cumsum() >= prizes.sum()))
 
