@@ -40,12 +40,12 @@ def watched(problem, algorithm, limit):
         nonlocal heard, deaf
         heard, deaf = clock.now(), max(deaf, clock.now() - heard)
 
-    signal.signal(signal.SIGPROF, listen)
-    signal.setitimer(signal.ITIMER_PROF, 0.02, 0.02)
+    signal.signal(signal.SIGALRM, listen)
+    signal.setitimer(signal.ITIMER_REAL, 0.02, 0.02)
     try:
         result = dc.solve(problem, algorithm=algorithm, time_limit=limit)
     finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.setitimer(signal.ITIMER_REAL, 0)
     return result, clock.now() - began, deaf
 
 

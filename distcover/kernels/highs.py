@@ -4,7 +4,8 @@ import math
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, NamedTuple
@@ -28,6 +29,8 @@ _STATUSES: dict[str, Status] = {
 _FEASIBLE, _BASIC = 2, 1
 # The steps on a model this small end too soon to need watching for Ctrl-C.
 _QUICK_ENTRIES = 30_000
+# On a model this large, the simplex method can spend a second without calling back.
+_HUGE_ENTRIES = 500_000
 # How long after its limit HiGHS may take to hand in its best point and bound.
 _GRACE_SHARE, _GRACE_SECONDS = 0.07, 0.25
 # A callback may solve too, while the scheduler is in use.
@@ -114,8 +117,12 @@ class Model:
     def solve_lp(self, deadline: Deadline) -> LpAnswer:
         # An LP's time limit counts all the runs of its model.
         limit = self._highs.getRunTime() + deadline.remaining
-        slow = self._highs.getNumNz() > _QUICK_ENTRIES
-        with self._callbacks(self._highs.cbSimplexInterrupt) if slow else nullcontext():
+        if (entries := self._highs.getNumNz()) > _HUGE_ENTRIES:
+            status = self._run_in_thread(limit)
+        elif entries > _QUICK_ENTRIES:
+            with self._callbacks(self._highs.cbSimplexInterrupt):
+                status = self._run(limit)
+        else:
             status = self._run(limit)
         solution = self._highs.getSolution()
         values, duals = np.zeros(self._highs.getNumCol()), np.zeros(self._highs.getNumRow())
@@ -185,6 +192,18 @@ class Model:
                 signal.signal(signal.SIGINT, handler)
         if raised:
             raise raised[0]
+
+    def _run_in_thread(self, time_limit: float) -> Status:
+        """Ctrl-C returns at once. HiGHS stops when it next calls back, so drop the model then."""
+        abandoned, pool = threading.Event(), ThreadPoolExecutor(1)
+        self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(abandoned.is_set()))
+        try:
+            status = pool.submit(self._run, time_limit).result()
+        finally:
+            abandoned.set()
+            pool.shutdown(wait=False)
+        self._highs.clearCallbacks()
+        return status
 
     def _run(self, time_limit: float) -> Status:
         self.set_options(time_limit=time_limit)

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
@@ -104,3 +105,24 @@ def test_a_large_integer_program_ends_at_its_limit_even_if_highs_does_not(monkey
     assert (answer.status, answer.values.tolist(), answer.bound) == ("optimal", [0, 2], 4)
     monkeypatch.setattr(model, "_run", lambda seconds: time.sleep(60))
     assert model.solve_mip(Deadline(0.0)) == highs.MipAnswer("stopped", None, -np.inf)
+
+
+def test_ctrl_c_leaves_a_huge_linear_program_before_highs_calls_back(monkeypatch):
+    monkeypatch.setattr(highs, "_HUGE_ENTRIES", 0)
+    model = highs.Model()
+    model.add_columns(np.array([3.0, 2.0]), 0, 5)
+    model.add_rows(np.array([[2.0, 2.0]]), 3)
+    answer = model.solve_lp(Deadline())
+    assert (answer.status, answer.values.tolist()) == ("optimal", [0, 1.5])
+    released, ended = threading.Event(), threading.Event()
+
+    def deaf(seconds):
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        released.wait(30)
+        ended.set()
+
+    monkeypatch.setattr(model, "_run", deaf)
+    with pytest.raises(KeyboardInterrupt):
+        model.solve_lp(Deadline())
+    assert not ended.is_set()
+    released.set()

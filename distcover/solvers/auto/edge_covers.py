@@ -40,6 +40,8 @@ _SECONDS_PER_EDGE = 1e-5
 _MOST_SPIDER_ROOTS = 4
 #: Nor can the building of an LP.
 _LP_SECONDS_PER_EDGE = 2e-5
+#: Nor can the Lagrangian bound's first step.
+_LAGRANGIAN_SECONDS_PER_EDGE = 1.5e-6
 
 
 # The sizes that each method is worth its time on. Counted runs have no clock to stop a slow one.
@@ -189,13 +191,15 @@ class _Auto(Recipe):
 
     def lagrangian(self, budget: Budget) -> None:
         best, most = self.best, _COUNTED_LAGRANGIAN_STEPS if budget.counted else None
+        if self.context.deadline.remaining < _LAGRANGIAN_SECONDS_PER_EDGE * best.instance.m:
+            return
         for count, last in enumerate(islice(lagrangian_steps(best.instance, best.cost), most)):
-            if count % _STEPS_PER_REPORT == 0:
-                best.prove(proved(best.instance, last.bound, last.duals()))
             if budget.deadline.expired:
                 break
+            if count % _STEPS_PER_REPORT == 0:
+                best.prove(proved(best.instance, last.bound, last.duals()))
         best.prove(proved(best.instance, last.bound, last.duals()))
-        if not self.settled:
+        if not self.settled and best.has_time_to_search:
             visits, deadline = 1 - last.left_out, self.context.deadline
             best.offer(guided_cover(best.instance, self.root, visits, last.used, deadline))
 

@@ -24,6 +24,8 @@ _WHOLE_HOT, _WHOLE_COLD = 1.5, 0.2
 _SLICE_SECONDS = 0.02
 _COUNTED_SLICE = 2000
 _FEWEST_SLICES = 10
+#: Ctrl-C is heard only between calls of the kernel.
+_CALL_MOVES = 1000
 
 
 def search_trees(
@@ -41,7 +43,9 @@ def search_trees(
     hot = max(_HOT * typical, _WHOLE_HOT * instance.whole_costs)
     for progress, count in _schedule(deadline, moves, instance.n):
         scale = floats([hot * (cold / hot) ** progress, typical, ceiling])
-        tree_moves.anneal(graph, tree, _starts(graph, tree), count, scale, random)
+        starts = _starts(graph, tree)
+        for done in range(0, count, _CALL_MOVES):
+            tree_moves.anneal(graph, tree, starts, min(_CALL_MOVES, count - done), scale, random)
         if tree.totals[tree_moves.COST] < tree.totals[tree_moves.BEST]:
             tree.best_arc[:], tree.totals[tree_moves.BEST] = tree.arc, tree.totals[tree_moves.COST]
         if tree.totals[tree_moves.BEST] < best - 1e-9 * typical:
