@@ -51,7 +51,7 @@ def watched(problem, algorithm, limit):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--nodes", nargs="+", type=int, default=[100, 10_000, 1_000_000])
+    parser.add_argument("--nodes", nargs="+", type=int, default=[100, 10**4, 10**5, 10**6])
     parser.add_argument("--limits", nargs="+", type=float, default=[0.5, 2, 10])
     parser.add_argument("--problems", nargs="+", default=list(PROBLEMS))
     parser.add_argument("--algorithms", nargs="+", default=["auto", "exact"])
