@@ -191,7 +191,7 @@ class _Auto(Recipe):
 
     def lagrangian(self, budget: Budget) -> None:
         best, most = self.best, _COUNTED_LAGRANGIAN_STEPS if budget.counted else None
-        if self.context.deadline.remaining < _LAGRANGIAN_SECONDS_PER_EDGE * best.instance.m:
+        if not _has_time(best.instance, self.context.deadline, _LAGRANGIAN_SECONDS_PER_EDGE):
             return
         for count, last in enumerate(islice(lagrangian_steps(best.instance, best.cost), most)):
             if budget.deadline.expired:
@@ -243,7 +243,7 @@ class _Exact(_Auto):
 
     def bounds(self) -> Iterator[Step]:
         scaled_for = math.inf
-        if self.budget.deadline.remaining < _LP_SECONDS_PER_EDGE * self.instance.m:
+        if not _has_time(self.instance, self.budget.deadline, _LP_SECONDS_PER_EDGE):
             yield Step(self.anneal)
             return
         # The first cover sets the program's tolerances, so a far better one calls for another.
@@ -330,8 +330,8 @@ def offer_proved_cover(problem: EdgeCover, best: Incumbent, deadline: Deadline) 
         best.prove(proved(instance, min(bounds), *duals))
 
 
-def _has_time(instance: Instance, deadline: Deadline) -> bool:
-    return deadline.remaining >= _SECONDS_PER_EDGE * instance.m
+def _has_time(instance: Instance, deadline: Deadline, per_edge: float = _SECONDS_PER_EDGE) -> bool:
+    return deadline.remaining >= per_edge * instance.m
 
 
 def _only_terminals(instance: Instance) -> bool:
