@@ -41,9 +41,9 @@ class Listing:
         self._tried = 0
 
     def trees(self, roots: Ints | None) -> Iterator[tuple[Ints, Ints, Ints]]:
-        """The start, cost and prize of each tree, unless another on its nodes is no dearer.
+        """The start, cost and prize of trees, each from its root or else from its least node.
 
-        A tree starts at its root, or else at its least node.
+        A tree grows no further if no edge would fit, or if another on its nodes is no dearer.
         """
         n, cheapest = len(self._prizes), self._costs[0].min(initial=FULL)
         codes = np.random.default_rng(0).integers(2**23, size=n)
