@@ -15,10 +15,13 @@ import time
 from pathlib import Path
 
 UNIT = ["-c", "import numpy, scipy.sparse.csgraph, numba"]
-README = (
-    "solve minmax-tour instances/town.graphml --weight length --roots 82 --k 3 "
-    "--terminals @instances/addresses.txt --time-limit 2"
-)
+#: Solves that use up their limit, which is left out of their times.
+EXAMPLES = {
+    "town": "solve minmax-tour instances/town.graphml --weight length --roots 82 --k 3 "
+    "--terminals @instances/addresses.txt --time-limit 2",
+    "office": "solve minmax-tour instances/office.yaml --cell-size 0.5 --largest-component --k 3 "
+    "--turn-cost 0.25 --disjoint --time-limit 2",
+}
 #: The command line, which also prints the time on the run's clock.
 TELLING = """
 from distcover.cli import main, solve_command
@@ -56,13 +59,14 @@ def children_cpu():
 
 
 def measure(name, command, repeats, cold=False):
-    rows, launch = [], ["-c", TELLING] if command == README else ["-m", "distcover"]
+    less_limit = command in EXAMPLES.values()
+    rows, launch = [], ["-c", TELLING] if less_limit else ["-m", "distcover"]
     for _ in range(repeats):
         with tempfile.TemporaryDirectory() as empty:
             unit_wall, unit_cpu, _ = timed(UNIT)
             settings = {"NUMBA_CACHE_DIR": empty} if cold else {}
             wall, cpu, printed = timed([*launch, *command.split()], **settings)
-        if command == README:
+        if less_limit:
             seconds, cpu_seconds = map(float, printed.split()[-2:])
             wall, cpu = wall - seconds, cpu - cpu_seconds
         rows.append((wall / unit_wall, cpu / unit_cpu, unit_wall, unit_cpu))
@@ -80,11 +84,13 @@ def main():
         for command in ("--help", "list"):
             measure(command, command, repeats)
     if "cold" in cases:
-        measure("the README's solve, less its limit, cold", README, repeats, cold=True)
+        for name, command in EXAMPLES.items():
+            measure(f"the {name}, less its limit, cold", command, repeats, cold=True)
     if "compile" in cases:
         timed(["-m", "distcover", "compile"])
     if "warm" in cases:
-        measure("the same after `distcover compile`", README, repeats)
+        for name, command in EXAMPLES.items():
+            measure(f"the {name} after `distcover compile`", command, repeats)
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "tiny.csv")).write_text(ROWS)
         for problem, flags in TINY.items() if "tiny" in cases else ():
