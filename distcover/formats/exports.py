@@ -217,16 +217,24 @@ def _feature(number: int, part: Part) -> dict[str, Any]:
 
 def _geometry(part: Part) -> dict[str, Any] | None:
     """A point, a walk's line, or the lines of all edges that have both ends on the map."""
-    places = part.problem.graph.coordinates
-    assert places is not None
+    graph = part.problem.graph
+    assert graph.coordinates is not None
     if not len(part.piece.edges):
-        point = places[part.piece.start]
+        point = _upright(graph, graph.coordinates[part.piece.start])
         return None if np.isnan(point).any() else {"type": "Point", "coordinates": point.tolist()}
-    lines = [line.tolist() for line in _lines(part) if line is not None]
+    lines = [_upright(graph, line).tolist() for line in _lines(part) if line is not None]
     if part.problem.shape != "tree" and len(lines) == len(part.piece.edges):
         points = [lines[0][0], *(point for line in lines for point in line[1:])]
         return {"type": "LineString", "coordinates": points}
     return {"type": "MultiLineString", "coordinates": lines} if lines else None
+
+
+def _upright(graph: Graph, points: Floats) -> Floats:
+    """GeoJSON's y points up, so a floor without a scale has its rows counted from the bottom."""
+    floor = graph.floor
+    if floor is None or floor.frame is not None:
+        return points
+    return points * (1, -1) + (0, floor.height - 1)
 
 
 _WRITERS: dict[str, Callable[[Result, Any], None]] = {

@@ -55,17 +55,25 @@ def test_driving_by_the_headings_passes_every_cell_of_the_walk(tmp_path, yaw):
 @pytest.mark.parametrize(
     ("scale", "ends"), [({}, [[0, 0], [0, 1]]), ({"cell_size": 2}, [[1, 3], [1, 1]])]
 )
-def test_all_outputs_agree_on_the_frame(tmp_path, scale, ends):
+def test_graphml_and_waypoints_agree_on_the_frame(tmp_path, scale, ends):
     graph = dc.Graph.from_floor([[0, 1], [0, 1]], free=0, **scale)
     result = answer(dc.MinMaxPath(graph, k=1), ["0_0", "0_1"])
-    result.save(tmp_path / "a.geojson")
     result.save(tmp_path / "a.graphml")
-    (feature,) = json.loads((tmp_path / "a.geojson").read_text())["features"]
     nodes = nx.read_graphml(tmp_path / "a.graphml").nodes.values()
-    assert feature["geometry"]["coordinates"] == ends
     assert [[node["x"], node["y"]] for node in nodes] == ends
     assert [[point.x, point.y] for point in result.waypoints()] == ends
     assert math.sin(result.waypoints()[0].heading) == np.sign(ends[1][1] - ends[0][1])
+
+
+@pytest.mark.parametrize(
+    ("scale", "places"),
+    [({}, [[[0, 2], [0, 1]], [2, 2]]), ({"cell_size": 2}, [[[1, 5], [1, 3]], [5, 5]])],
+)
+def test_geojson_has_the_top_row_on_top(tmp_path, scale, places):
+    graph = dc.Graph.from_floor([[0, 1, 0], [0, 1, 1], [1, 1, 1]], free=0, **scale)
+    answer(dc.MinMaxPath(graph, k=2), ["0_0", "0_1"], ["2_0"]).save(tmp_path / "a.geojson")
+    features = json.loads((tmp_path / "a.geojson").read_text())["features"]
+    assert [feature["geometry"]["coordinates"] for feature in features] == places
 
 
 @pytest.mark.parametrize(
