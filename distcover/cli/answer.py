@@ -21,10 +21,10 @@ _WAITING = "; compiling, off the clock"
 
 
 @contextmanager
-def live_progress(title: str) -> Iterator[Callable[[Improvement], None]]:
+def live_progress(title: str, routes: bool = True) -> Iterator[Callable[[Improvement], None]]:
     """A live line on a terminal; through a pipe, a plain line every few seconds.
 
-    Either shows the first cover while kernels compile, which a second core helps with.
+    Either shows the first cover while kernels compile, which a second core helps with for `routes`.
     """
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
@@ -59,7 +59,7 @@ def live_progress(title: str) -> Iterator[Callable[[Improvement], None]]:
     with (
         listening(clock.pause_listeners, on_pause),
         listening(compile_listeners, on_compile),
-        compiling_ahead(),
+        compiling_ahead() if routes else nullcontext(),
         progress if err.is_terminal else nullcontext(),
     ):
         yield on_improvement

@@ -66,9 +66,8 @@ def command(
     files = SolveFiles(out, plot, waypoints, certificate)
     files.check(loaded, instance)
     began = time.monotonic()
-    with live_progress(
-        f"{problem} by {arguments[0] if arguments else algorithm}"
-    ) as on_improvement:
+    title = f"{problem} by {arguments[0] if arguments else algorithm}"
+    with live_progress(title, routes=loaded.shape != "tree") as on_improvement:
         result = solve(
             loaded,
             algorithm=algorithm,

@@ -3,13 +3,22 @@
 A kernel that none of them reaches is still compiled at its first use.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from distcover.basics.arrays import ints
+from distcover.basics.clock import Deadline
 from distcover.generators import generate
+from distcover.graph import Graph
 from distcover.kernels import jit
-from distcover.problems import problem_class
+from distcover.problems import MinMaxPath, problem_class
+from distcover.solution import Piece
 from distcover.solvers.run import run
+from distcover.solvers.walks.annealer import WalkAnnealer
 
 _FEW, _SOME = ["0", "3", "5", "7", "9"], [str(node) for node in range(20, 60)]
 _ITERATIONS = 2000
@@ -28,8 +37,6 @@ _TOURS = Rehearsal("minmax-tour", "delaunay", 60, {"k": 3, "roots": ["1"], "term
 _ONE_WAY_TOURS = Rehearsal(
     "minmax-tour", "directed", 20, {"k": 2, "roots": ["0"], "directed": True}
 )
-#: By the first kernel of a search: a run that reaches the bounds which follow that search.
-FOLLOWING = {"reorder": _TOURS, "ruin_and_recreate": _TOURS, "reorder_one_way": _ONE_WAY_TOURS}
 
 #: The slowest to compile come first, and neighbours share few kernels, so that no worker waits.
 REHEARSALS = (
@@ -60,10 +67,26 @@ def rehearse(rehearsal: Rehearsal) -> None:
         _perform(rehearsal)
 
 
-def rehearse_bounds(search: str) -> None:
-    """Compile what follows a search, which another process is compiling."""
+def rehearse_bounds(one_way: bool = False) -> None:
+    """Compile what follows the route search, which another process is compiling."""
     with jit.without_searching():
-        _perform(FOLLOWING[search])
+        _perform(_ONE_WAY_TOURS if one_way else _TOURS)
+
+
+def rehearse_walks() -> None:
+    """Compile the search on walks alone, while another process compiles their start."""
+    problem = MinMaxPath(Graph.from_floor([[0, 0]], free=0, cell_size=1), k=1)
+    cover, rng = [Piece(0, ints([0]))], np.random.default_rng(0)
+    WalkAnnealer(problem).polished(cover, np.ones(1), False, rng, 1, Deadline(math.inf))
+
+
+#: By the first kernel of a search: what compiles the kernels that a run for routes needs next.
+FOLLOWING: Mapping[str, Callable[[], None]] = {
+    "reorder": rehearse_bounds,
+    "ruin_and_recreate": rehearse_bounds,
+    "reorder_one_way": partial(rehearse_bounds, one_way=True),
+    "plant": rehearse_walks,
+}
 
 
 def _perform(rehearsal: Rehearsal) -> None:

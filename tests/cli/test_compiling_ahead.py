@@ -1,16 +1,20 @@
-"""A second process compiles the bounds while a run compiles its search."""
+"""A second process compiles what follows while a run compiles a search."""
 
 import subprocess
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import pytest
 
+import distcover as dc
 from distcover.basics.loading import compile_listeners
 from distcover.cli import compiling_ahead
 from distcover.cli.answer import live_progress, note_waiting
 from distcover.context import Improvement
+from distcover.kernels import jit
 from distcover.solvers import rehearsals
 from distcover.solvers.routes.search import annealing
+from distcover.solvers.walks.moves import anneal_walks
 
 
 def compile_kernels(*names):
@@ -32,12 +36,18 @@ def started(monkeypatch):
     return processes
 
 
-def test_a_search_starts_one_process_which_succeeds(started):
+def test_each_search_starts_one_process_which_succeeds(started):
     with compiling_ahead.compiling_ahead():
         compile_kernels("_prim")
         assert not started
-        compile_kernels("reorder", "reorder_one_way")
-        assert [process.wait() for process in started] == [0]
+        compile_kernels("plant", "reorder", "ruin_and_recreate")
+        assert [process.wait() for process in started] == [0, 0]
+
+
+def test_a_run_for_trees_starts_none(started):
+    with live_progress("solving", routes=False):
+        compile_kernels("plant")
+    assert not started
 
 
 def test_the_process_ends_with_the_run(started):
@@ -47,12 +57,21 @@ def test_the_process_ends_with_the_run(started):
     assert started[0].returncode and not compile_listeners
 
 
-@pytest.mark.parametrize("search", rehearsals.FOLLOWING)
+@pytest.mark.parametrize("search", ["reorder", "ruin_and_recreate", "reorder_one_way"])
 def test_it_leaves_the_search_to_the_run(search, monkeypatch):
     monkeypatch.setattr(annealing, search, None)
-    rehearsals.rehearse_bounds(search)
+    rehearsals.FOLLOWING[search]()
+    monkeypatch.setattr(jit, "without_searching", nullcontext)
     with pytest.raises(TypeError, match="not callable"):
-        rehearsals.rehearse(rehearsals.FOLLOWING[search])
+        rehearsals.FOLLOWING[search]()
+
+
+def test_walks_are_rehearsed_with_the_types_of_a_real_run():
+    problem = dc.MinMaxTour(dc.Graph.from_floor([[0] * 5] * 5, free=0), k=2, turn_cost=0.5)
+    dc.solve(problem, options={"iterations": 20})
+    signatures = list(anneal_walks.signatures)
+    rehearsals.rehearse_walks()
+    assert signatures and anneal_walks.signatures == signatures
 
 
 def test_a_pipe_shows_the_first_cover_once_while_kernels_compile(capsys):

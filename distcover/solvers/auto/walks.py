@@ -33,6 +33,8 @@ _GROWTH, _STALLED, _EXACT_STALLED = 1.1, 40, 5
 _LANES, _TREES = 0.6, 0.85
 #: Up to this many stops, the routes without restrictions are worth finding even beside lanes.
 _SMALL = 400
+#: They are not if lanes that waste no steps are within this gap.
+_GOOD_GAP = 0.15
 #: The steps that raise the prices, the attempts to make a cover disjoint, and the doors looked for.
 _PRICE_STEPS, _SEPARATIONS, _DOORS = 3000, 5, 3
 #: The work of an exhaustive search that comes before any other, and of one that comes after.
@@ -96,7 +98,7 @@ class Walks(RestrictedRecipe):
             yield Step(self.find_doors, 0.1)
         if self._subsets_work <= _QUICK_SUBSETS:
             yield Step(self.solve_by_subsets)
-        if self.relaxed is None and len(problem.stops) <= _SMALL:
+        if self.relaxed is None and len(problem.stops) <= _SMALL and not self._has_good_lanes():
             yield Step(self.relax, 0.15)
 
     def evidence(self) -> Iterator[Step]:
@@ -206,6 +208,14 @@ class Walks(RestrictedRecipe):
     @cached_property
     def _subsets_work(self) -> float:
         return subsets.work(self.problem) if self.problem.is_restricted else math.inf
+
+    def _has_good_lanes(self) -> bool:
+        """Lanes no longer than the bound show that ignoring turns cannot raise it."""
+        context = self.context
+        if not self.has_lanes or context.cover is None:
+            return False
+        length = objective(self.problem.relaxed(), context.cover)
+        return max(length, (1 - _GOOD_GAP) * context.objective) <= context.lower_bound
 
     def _balanced(self, problem: MinMaxTree, budget: Budget) -> Parts:
         moves = min(budget.moves / 3, _TREE_MOVES * len(self.problem.stops))
