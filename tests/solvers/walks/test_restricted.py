@@ -103,6 +103,16 @@ def test_four_robots_share_a_room_in_lanes(rules):
     assert max(part.turns for part in result.parts) <= 7
 
 
+@pytest.mark.parametrize(("pillars", "consulted"), [(False, False), (True, True)])
+def test_the_route_search_is_left_out_only_beside_good_lanes(pillars, consulted, monkeypatch):
+    calls, cells = [], np.zeros((10, 10))
+    cells[1::3, 1::3] = pillars
+    monkeypatch.setattr(RestrictedRecipe, "relax", lambda self, budget: calls.append(budget))
+    problem = dc.MinMaxTour(dc.Graph.from_floor(cells, free=0), k=2, turn_cost=0.5)
+    result = run(problem, options={"iterations": 200})
+    assert result.gap > 0 and bool(calls) == consulted
+
+
 def test_disjoint_tours_on_points_with_terminals():
     graph = dc.generate("points", 90)
     problem = dc.MinMaxTour(graph, 3, ["0"], graph.names[:70], disjoint=True)
