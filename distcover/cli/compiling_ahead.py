@@ -15,14 +15,14 @@ sys.path[:] = sys.argv[2:]
 from distcover.basics.loading import collect_rarely
 collect_rarely()
 from distcover.solvers.rehearsals import FOLLOWING
-FOLLOWING[sys.argv[1]]()
+FOLLOWING[sys.argv[1]](sys.argv[1])
 """
 
 
 @contextmanager
 def compiling_ahead() -> Iterator[None]:
     """The run finds the kernels in the cache. Any that are missing, it compiles as usual."""
-    started: dict[Callable[[], None], subprocess.Popen[bytes]] = {}
+    started: dict[Callable[[str], None], subprocess.Popen[bytes]] = {}
 
     def on_compile(kernel: str) -> None:
         from distcover.kernels.cache import cache_folder

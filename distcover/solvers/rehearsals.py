@@ -5,7 +5,6 @@ A kernel that none of them reaches is still compiled at its first use.
 
 import math
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +36,8 @@ _TOURS = Rehearsal("minmax-tour", "delaunay", 60, {"k": 3, "roots": ["1"], "term
 _ONE_WAY_TOURS = Rehearsal(
     "minmax-tour", "directed", 20, {"k": 2, "roots": ["0"], "directed": True}
 )
+#: By a kernel of the route search: a run that reaches the bounds which follow that search.
+BOUNDS_AFTER = {"reorder": _TOURS, "ruin_and_recreate": _TOURS, "reorder_one_way": _ONE_WAY_TOURS}
 
 #: The slowest to compile come first, and neighbours share few kernels, so that no worker waits.
 REHEARSALS = (
@@ -67,10 +68,10 @@ def rehearse(rehearsal: Rehearsal) -> None:
         _perform(rehearsal)
 
 
-def rehearse_bounds(one_way: bool = False) -> None:
+def rehearse_bounds(search: str) -> None:
     """Compile what follows the route search, which another process is compiling."""
     with jit.without_searching():
-        _perform(_ONE_WAY_TOURS if one_way else _TOURS)
+        _perform(BOUNDS_AFTER[search])
 
 
 def rehearse_walks() -> None:
@@ -80,12 +81,11 @@ def rehearse_walks() -> None:
     WalkAnnealer(problem).polished(cover, np.ones(1), False, rng, 1, Deadline(math.inf))
 
 
-#: By the first kernel of a search: what compiles the kernels that a run for routes needs next.
-FOLLOWING: Mapping[str, Callable[[], None]] = {
-    "reorder": rehearse_bounds,
-    "ruin_and_recreate": rehearse_bounds,
-    "reorder_one_way": partial(rehearse_bounds, one_way=True),
-    "plant": rehearse_walks,
+#: By a search's kernel: what to call with its name. Kernels of one search share one function,
+#: since a run needs each called only once.
+FOLLOWING: Mapping[str, Callable[[str], None]] = {
+    **dict.fromkeys(BOUNDS_AFTER, rehearse_bounds),
+    "plant": lambda _: rehearse_walks(),
 }
 
 

@@ -1,7 +1,6 @@
 """A second process compiles what follows while a run compiles a search."""
 
 import subprocess
-from contextlib import nullcontext
 from types import SimpleNamespace
 
 import pytest
@@ -11,7 +10,6 @@ from distcover.basics.loading import compile_listeners
 from distcover.cli import compiling_ahead
 from distcover.cli.answer import live_progress, note_waiting
 from distcover.context import Improvement
-from distcover.kernels import jit
 from distcover.solvers import rehearsals
 from distcover.solvers.routes.search import annealing
 from distcover.solvers.walks.moves import anneal_walks
@@ -36,10 +34,16 @@ def started(monkeypatch):
     return processes
 
 
-def test_each_search_starts_one_process_which_succeeds(started):
+def test_a_search_starts_one_process_which_succeeds(started):
     with compiling_ahead.compiling_ahead():
         compile_kernels("_prim")
         assert not started
+        compile_kernels("reorder", "reorder_one_way")
+        assert [process.wait() for process in started] == [0]
+
+
+def test_lanes_and_then_routes_start_one_each(started):
+    with compiling_ahead.compiling_ahead():
         compile_kernels("plant", "reorder", "ruin_and_recreate")
         assert [process.wait() for process in started] == [0, 0]
 
@@ -57,13 +61,12 @@ def test_the_process_ends_with_the_run(started):
     assert started[0].returncode and not compile_listeners
 
 
-@pytest.mark.parametrize("search", ["reorder", "ruin_and_recreate", "reorder_one_way"])
+@pytest.mark.parametrize("search", rehearsals.BOUNDS_AFTER)
 def test_it_leaves_the_search_to_the_run(search, monkeypatch):
     monkeypatch.setattr(annealing, search, None)
-    rehearsals.FOLLOWING[search]()
-    monkeypatch.setattr(jit, "without_searching", nullcontext)
+    rehearsals.rehearse_bounds(search)
     with pytest.raises(TypeError, match="not callable"):
-        rehearsals.FOLLOWING[search]()
+        rehearsals.rehearse(rehearsals.BOUNDS_AFTER[search])
 
 
 def test_walks_are_rehearsed_with_the_types_of_a_real_run():
